@@ -1,0 +1,3 @@
+//! planshift
+#[doc(hidden)]
+pub mod store;
