@@ -1,3 +1,5 @@
-//! planshift
-#[doc(hidden)]
-pub mod store;
+//! planshift previews, commits and records subscription plan changes.
+//!
+//! The library's supported surface is [`engine`]. The service around it is the `planshift` binary.
+
+pub mod engine;

@@ -1,0 +1,108 @@
+//! Callers' text, bounded and free of NUL, which PostgreSQL cannot store.
+
+use std::{collections::BTreeMap, fmt, ops::Deref, str::FromStr, sync::Arc};
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::{Refusal, text_form};
+
+/// The id of a plan or subscription: 1 to 128 of `A-Za-z0-9_.:-`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, ToSchema)]
+#[schema(value_type = String, pattern = "^[A-Za-z0-9_.:-]{1,128}$", examples("pro"))]
+pub struct Id(Arc<str>);
+
+impl FromStr for Id {
+    type Err = Refusal;
+
+    fn from_str(text: &str) -> Result<Self, Refusal> {
+        let allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"_.:-".contains(&byte);
+        if !(1..=128).contains(&text.len()) || !text.bytes().all(allowed) {
+            return Err(Refusal::unreadable(text, "an id: use 1 to 128 of A-Z a-z 0-9 _ . : -"));
+        }
+        Ok(Self(text.into()))
+    }
+}
+
+/// A name, number or reference: 1 to 255 characters.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, ToSchema)]
+#[schema(value_type = String, pattern = "^[^\\x00]{1,255}$")]
+pub(crate) struct Label(Arc<str>);
+
+impl FromStr for Label {
+    type Err = Refusal;
+
+    fn from_str(text: &str) -> Result<Self, Refusal> {
+        if text.trim().is_empty() {
+            return Err(Refusal::invalid("", "the text is blank"));
+        }
+        check_text("the text", text, 255)?;
+        Ok(Self(text.into()))
+    }
+}
+
+impl From<&Id> for Label {
+    fn from(id: &Id) -> Self {
+        Self(id.0.clone())
+    }
+}
+
+impl Label {
+    /// For text that the engine composes itself.
+    pub(super) fn generated(text: String) -> Self {
+        Self(text.into())
+    }
+}
+
+macro_rules! reads_as_str {
+    ($($name:ident),+) => {$(
+        impl Deref for $name {
+            type Target = str;
+
+            fn deref(&self) -> &str {
+                &self.0
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str(&self.0)
+            }
+        }
+
+        text_form!($name);
+    )+};
+}
+
+reads_as_str!(Id, Label);
+
+/// The caller's own notes: up to 50 keys of 100 characters, with values of 500.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(try_from = "BTreeMap<String, String>")]
+#[schema(examples(json!({"ticket": "T-1042"})))]
+pub(crate) struct Metadata(BTreeMap<String, String>);
+
+impl TryFrom<BTreeMap<String, String>> for Metadata {
+    type Error = Refusal;
+
+    fn try_from(entries: BTreeMap<String, String>) -> Result<Self, Refusal> {
+        if entries.len() > 50 {
+            return Err(Refusal::invalid("", format!("metadata has {} keys; the limit is 50", entries.len())));
+        }
+        for (key, value) in &entries {
+            check_text("a metadata key", key, 100)?;
+            check_text("a metadata value", value, 500)?;
+        }
+        Ok(Self(entries))
+    }
+}
+
+fn check_text(what: &str, text: &str, max_chars: usize) -> Result<(), Refusal> {
+    if text.contains('\0') {
+        return Err(Refusal::invalid("", format!("{what} holds a NUL character")));
+    }
+    if text.len() > max_chars && text.chars().count() > max_chars {
+        return Err(Refusal::invalid("", format!("{what} is longer than {max_chars} characters")));
+    }
+    Ok(())
+}
