@@ -36,8 +36,11 @@ impl Standing {
     /// The trial while there is one to run; otherwise the span last billed, or the first.
     pub(crate) fn current_period(&self, contract: &Contract, rate_plan: &RatePlan) -> (Instant, Instant) {
         let span = rate_plan.span;
-        let (start, end) =
-            if !span.begun && contract.start < span.start { (contract.start, span.start) } else { (span.start, span.end) };
+        let (start, end) = if !span.begun && contract.start < span.start {
+            (contract.start, span.start)
+        } else {
+            (span.start, span.end)
+        };
         (start, self.state.ended_at.map_or(end, |ended| ended.clamp(start, end)))
     }
 }
@@ -79,7 +82,11 @@ impl Subscription {
 
     fn bills(&self, now: Instant) -> Bills<'_> {
         let settled = self.settled(now);
-        Bills { contract: &self.contract, state: settled.state.advanced(&self.contract, settled.now), pending: settled.pending }
+        Bills {
+            contract: &self.contract,
+            state: settled.state.advanced(&self.contract, settled.now),
+            pending: settled.pending,
+        }
     }
 }
 
@@ -94,7 +101,8 @@ impl Iterator for Bills<'_> {
 
     fn next(&mut self) -> Option<Bill> {
         loop {
-            let at = self.state.next_boundary().into_iter().chain(self.pending.map(|it| it.record.effective_at)).min()?;
+            let at =
+                self.state.next_boundary().into_iter().chain(self.pending.map(|it| it.record.effective_at)).min()?;
             let date = within_years(self.contract.calendar.date_of(at)).ok()?;
             let opening_balance = self.state.balance;
             let (mut lines, mut amount_due) = (Vec::new(), Money::zero(self.contract.currency));
@@ -109,7 +117,15 @@ impl Iterator for Bills<'_> {
             lines.extend(renewal_lines(self.contract, &before, &self.state, at));
             if !lines.is_empty() {
                 let (carry_forward, includes_pending_change) = (self.state.balance, change.is_some());
-                return Some(Bill { at, date, lines, opening_balance, amount_due, carry_forward, includes_pending_change });
+                return Some(Bill {
+                    at,
+                    date,
+                    lines,
+                    opening_balance,
+                    amount_due,
+                    carry_forward,
+                    includes_pending_change,
+                });
             }
         }
     }

@@ -21,6 +21,11 @@ impl Zone {
     pub(crate) fn name(self) -> &'static str {
         self.0.name()
     }
+
+    /// The instant at which this zone's clocks show the time.
+    pub(crate) fn instant_of(self, time: NaiveDateTime) -> Result<Instant, Refusal> {
+        DateTime::<Utc>::from(Calendar { zone: self, unit: ProrationUnit::Second }.instant_of(time.into())).try_into()
+    }
 }
 
 impl FromStr for Zone {

@@ -2,7 +2,8 @@
 
 use super::{
     Anchor, AnchorMode, BillingCycle, ChangeKind, ChangeRequest, Contract, Decision, EffectivePolicy, Instant, Money,
-    Plan, Price, Prorate, ProrationBehavior, RatePlan, Refusal, Rounding, SubType, Subscription, Terms, Timing, classify,
+    Plan, Price, Prorate, ProrationBehavior, RatePlan, Refusal, Rounding, SubType, Subscription, Terms, Timing,
+    classify,
     draft::{Draft, Heading},
     proration::{self, FirstPeriod},
 };
@@ -69,7 +70,12 @@ impl Subscription {
 }
 
 /// Staying on the same plan, period and count keeps the subscription's own price.
-fn new_terms(contract: &Contract, leaving: &RatePlan, target: &Plan, request: &ChangeRequest) -> Result<Terms, Refusal> {
+fn new_terms(
+    contract: &Contract,
+    leaving: &RatePlan,
+    target: &Plan,
+    request: &ChangeRequest,
+) -> Result<Terms, Refusal> {
     let agreed = request.unit_amount.map(|amount| Money::from_amount(amount, contract.currency)).transpose();
     let agreed = agreed.map_err(|refusal| refusal.under("/new_product_rate_plan/unit_amount"))?;
     let own = leaving.terms.price;
@@ -167,7 +173,9 @@ fn new_anchor(draft: &Draft, leaving: &RatePlan, request: &ChangeRequest, start:
     let on_boundary = draft.is_scheduled() && start == leaving.span.end;
     match (request.cycle, request.anchor) {
         (BillingCycle::Anniversary, AnchorMode::Keep) => leaving.anchor,
-        (BillingCycle::Calendar, AnchorMode::Keep) if (old.cycle, old.price.interval) == (request.cycle, request.interval) => {
+        (BillingCycle::Calendar, AnchorMode::Keep)
+            if (old.cycle, old.price.interval) == (request.cycle, request.interval) =>
+        {
             leaving.anchor
         }
         (BillingCycle::Calendar, _) => Anchor::calendar(calendar, request.interval.period(), start),

@@ -93,7 +93,9 @@ impl<'a> Draft<'a> {
         let Contract { calendar, start, .. } = *self.contract();
         let at = calendar.resolve(moment).map_err(|refusal| refusal.under("/effective_date"))?;
         let period_start = if rate_plan.span.begun { rate_plan.span.start } else { start.min(self.effective_at) };
-        for (limit, what) in [(Some(period_start), "the current period's start"), (self.state.last_change_at, "the last change")] {
+        for (limit, what) in
+            [(Some(period_start), "the current period's start"), (self.state.last_change_at, "the last change")]
+        {
             if let Some(limit) = limit.filter(|limit| at < *limit) {
                 let detail = format!("{} is before {what}, {}", calendar.spell(at), calendar.spell(limit));
                 return Err(Refusal::invalid("/effective_date", detail));
@@ -149,7 +151,8 @@ impl<'a> Draft<'a> {
 
     pub fn finish(self, heading: Heading) -> Decision {
         let scheduled = self.is_scheduled();
-        let Self { subscription, stored, now, version, mut state, effective_at, lines, mut warnings, credit_days } = self;
+        let Self { subscription, stored, now, version, mut state, effective_at, lines, mut warnings, credit_days } =
+            self;
         let amounts = Amounts::settle(&lines, state.balance, credit_days > 0);
         let prior_state = std::mem::replace(&mut state.version, version);
         state.balance = amounts.carry_forward;

@@ -64,6 +64,12 @@ impl Interval {
         }
     }
 
+    /// This interval, except for what is stated. A stated period counts from 1.
+    pub(crate) fn overridden(self, period: Option<BillingPeriod>, count: Option<i64>) -> Result<Self, Refusal> {
+        let default_count = if period.is_some() { 1 } else { self.count.into() };
+        Self::new(period.unwrap_or(self.period), count.unwrap_or(default_count))
+    }
+
     pub fn period(self) -> BillingPeriod {
         self.period
     }
@@ -136,7 +142,9 @@ impl Anchor {
     pub(super) fn calendar(calendar: Calendar, period: BillingPeriod, at: Instant) -> Self {
         let date = calendar.date_of(at);
         let wall = match period.step(1) {
-            Step::Days(days) => Wall::midnight(date).plus_days(-(i64::from(date.weekday().num_days_from_monday()) % days)),
+            Step::Days(days) => {
+                Wall::midnight(date).plus_days(-(i64::from(date.weekday().num_days_from_monday()) % days))
+            }
             Step::Months(months) => Wall::midnight(day_in_month(month_number(date) / months * months, 1)),
         };
         Self::at_wall(calendar, wall)

@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use super::{
-    Amount, Anchor, AnchorMode, BillingCadence, BillingCycle, ChangeAt, ChangeKind, ChangeType, Decision, Instant,
-    Interval, Label, Money, Plan, ProrationBehavior, Quantity, RatePlan, Refusal, Rounding, Selector, SubType,
+    Amount, Anchor, AnchorMode, BillingCadence, BillingCycle, BillingPeriod, ChangeAt, ChangeKind, ChangeType,
+    Decision, Instant, Label, Money, Plan, ProrationBehavior, Quantity, RatePlan, Refusal, Rounding, Selector, SubType,
     Subscription, Terms, Timing,
     draft::{Draft, Heading},
     proration::{self, FirstPeriod},
@@ -14,8 +14,9 @@ pub(crate) const MAX_ADD_ONS: usize = 20;
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct AddOnRequest {
-    /// The base plan's, when absent; so is the cycle.
-    pub interval: Option<Interval>,
+    /// These three are the base plan's when absent.
+    pub period: Option<BillingPeriod>,
+    pub count: Option<i64>,
     pub cycle: Option<BillingCycle>,
     pub cadence: BillingCadence,
     pub quantity: Quantity,
@@ -54,10 +55,12 @@ impl Subscription {
         let number = request.number.clone().unwrap_or_else(|| self.id.rate_plan_number(slot));
         draft.check_number_is_free(&number, slot, "/subscription_rate_plan_number")?;
         let agreed = request.unit_amount.map(|amount| Money::from_amount(amount, contract.currency)).transpose();
-        let interval = request.interval.unwrap_or(base.terms.price.interval);
-        let price = plan.price(contract.currency, interval, agreed.map_err(|refusal| refusal.under("/unit_amount"))?)?;
+        let interval = base.terms.price.interval.overridden(request.period, request.count)?;
+        let price =
+            plan.price(contract.currency, interval, agreed.map_err(|refusal| refusal.under("/unit_amount"))?)?;
         let cycle = request.cycle.unwrap_or(base.terms.cycle);
-        let terms = Terms { price, quantity: request.quantity, cycle, cadence: request.cadence }.within_limit(contract)?;
+        let terms =
+            Terms { price, quantity: request.quantity, cycle, cadence: request.cadence }.within_limit(contract)?;
 
         let start = if base.span.begun { draft.effective_at } else { base.span.start };
         let like_base = (cycle, interval) == (base.terms.cycle, base.terms.price.interval);
@@ -75,14 +78,22 @@ impl Subscription {
         let heading = Heading {
             from_plan_id: None,
             to_plan_id: Some(added.plan.id.clone()),
-            first_interval: (contract.calendar.date_of(start), proration::end_date(contract, &span, "/billing_period_count")?),
+            first_interval: (
+                contract.calendar.date_of(start),
+                proration::end_date(contract, &span, "/billing_period_count")?,
+            ),
             ..heading(&draft, ChangeKind::AddOnAdded, &added, request.change_at, ChangeType::Upgrade)
         };
         draft.state.rate_plans.push(added);
         Ok(draft.finish(heading))
     }
 
-    pub(crate) fn remove_add_on(&self, selector: &Selector, request: LeaveRequest, now: Instant) -> Result<Decision, Refusal> {
+    pub(crate) fn remove_add_on(
+        &self,
+        selector: &Selector,
+        request: LeaveRequest,
+        now: Instant,
+    ) -> Result<Decision, Refusal> {
         let mut draft = Draft::open(self, now, request.replace_pending)?;
         let leaving = draft.select(selector)?;
         if leaving.slot == 0 {
@@ -98,9 +109,8 @@ impl Subscription {
         Ok(draft.finish(heading))
     }
 
-    /// Always replaces a pending change, so that nothing starts afterwards.
     pub(crate) fn end(&self, request: LeaveRequest, now: Instant) -> Result<Decision, Refusal> {
-        let mut draft = Draft::open(self, now, true)?;
+        let mut draft = Draft::open(self, now, request.replace_pending)?;
         if request.change_at == ChangeAt::EndOfPeriod {
             draft.take_effect_at(draft.state.base().next_boundary())?;
         }
@@ -115,7 +125,13 @@ impl Subscription {
 }
 
 /// The heading for a rate plan that leaves: no interval starts, so both dates are the day that it goes.
-fn heading(draft: &Draft, kind: ChangeKind, rate_plan: &RatePlan, change_at: ChangeAt, direction: ChangeType) -> Heading {
+fn heading(
+    draft: &Draft,
+    kind: ChangeKind,
+    rate_plan: &RatePlan,
+    change_at: ChangeAt,
+    direction: ChangeType,
+) -> Heading {
     let date = draft.contract().calendar.date_of(draft.effective_at);
     let free = rate_plan.terms.period_amount(draft.contract()).is_zero();
     Heading {

@@ -27,7 +27,11 @@ impl Currency {
         self.0.code()
     }
 
-    fn digits(self) -> u32 {
+    pub(crate) fn symbol(self) -> String {
+        self.0.symbol().symbol
+    }
+
+    pub(crate) fn digits(self) -> u32 {
         self.0.exponent().unwrap_or_default().into()
     }
 }
@@ -181,7 +185,10 @@ impl Money {
 
     pub(crate) fn within_limit(self) -> Result<Self, Refusal> {
         if self.minor > MAX_MINOR_UNITS {
-            return Err(Refusal::invalid("", format!("{self} {} is over the limit of 10^15 minor units", self.currency)));
+            return Err(Refusal::invalid(
+                "",
+                format!("{self} {} is over the limit of 10^15 minor units", self.currency),
+            ));
         }
         Ok(self)
     }
@@ -381,7 +388,9 @@ mod tests {
             assert_eq!(read(text, currency).as_deref(), Some(expected), "{text}");
         }
         let long = "4.5100000000000000000000000000000000000001";
-        for text in [long, "4.511", "-1", "", ".5", "5.", "1_0", "1,0", " 1", "NaN", "1e99", "1e-99", "10000000000000.01"] {
+        for text in
+            [long, "4.511", "-1", "", ".5", "5.", "1_0", "1,0", " 1", "NaN", "1e99", "1e-99", "10000000000000.01"]
+        {
             assert_eq!(read(text, "USD"), None, "{text}");
         }
     }

@@ -92,7 +92,7 @@ impl Plan {
         Ok(())
     }
 
-    pub(super) fn check_open(&self, pointer: &str) -> Result<(), Refusal> {
+    pub(crate) fn check_open(&self, pointer: &str) -> Result<(), Refusal> {
         if self.archived {
             let detail = format!("plan {} is archived", self.listing.id);
             return Err(Refusal::UnknownPlan { pointer: pointer.into(), detail });
@@ -114,7 +114,12 @@ impl Plan {
     }
 
     /// A negotiated amount needs no catalog price, but takes its timing from one that matches.
-    pub(super) fn price(&self, currency: Currency, interval: Interval, agreed: Option<Money>) -> Result<Price, Refusal> {
+    pub(super) fn price(
+        &self,
+        currency: Currency,
+        interval: Interval,
+        agreed: Option<Money>,
+    ) -> Result<Price, Refusal> {
         match (self.catalog_price(currency, interval), agreed) {
             (Some(price), agreed) => Ok(Price { amount: agreed.unwrap_or(price.amount), ..price }),
             (None, Some(agreed)) => Ok(Price::new(interval, agreed)),

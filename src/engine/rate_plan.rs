@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{
-    Anchor, BillingCycle, BillingTiming, Calendar, Contract, Instant, Interval, Label, Listing, Money, Price, Refusal,
+    Anchor, BillingCycle, BillingTiming, Calendar, Contract, Instant, Label, Listing, Money, Price, Refusal, Rounding,
     grid::Grid, keywords,
 };
 
@@ -63,6 +63,15 @@ pub(crate) struct Terms {
 impl Terms {
     pub(crate) fn period_amount(&self, contract: &Contract) -> Money {
         contract.discount.off(self.price.amount.times(self.quantity.get().into()))
+    }
+
+    /// The amount for a twelfth of a year, rounded half up; nothing for a one-time plan.
+    pub(super) fn monthly_revenue(&self, contract: &Contract) -> Money {
+        let (times, over) = self.price.interval.per_year();
+        match self.cadence {
+            BillingCadence::Recurring => self.period_amount(contract).share(times, 12 * over, Rounding::HalfUp),
+            BillingCadence::OneTime => Money::zero(contract.currency),
+        }
     }
 
     pub(super) fn within_limit(self, contract: &Contract) -> Result<Self, Refusal> {
@@ -145,14 +154,5 @@ impl RatePlan {
         let amount = self.terms.period_amount(contract);
         self.span = Span::new(start, current.end, amount, self.terms.price.timing);
         billed + amount.times(current.index - first.index) + self.span.paid
-    }
-
-    /// The amount for a twelfth of a year, rounded half up; nothing for a one-time plan.
-    pub(super) fn monthly_revenue(&self, contract: &Contract) -> Money {
-        let (times, over) = self.terms.price.interval.per_year();
-        match self.terms.cadence {
-            BillingCadence::Recurring => self.terms.period_amount(contract).share(times, 12 * over, super::Rounding::HalfUp),
-            BillingCadence::OneTime => Money::zero(contract.currency),
-        }
     }
 }

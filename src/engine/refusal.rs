@@ -44,17 +44,18 @@ impl Refusal {
 
     pub(crate) fn pointer(&self) -> &str {
         match self {
-            Self::Invalid { pointer, .. } | Self::UnknownPlan { pointer, .. } | Self::NoMatchingPrice { pointer, .. } => {
-                pointer
-            }
+            Self::Invalid { pointer, .. }
+            | Self::UnknownPlan { pointer, .. }
+            | Self::NoMatchingPrice { pointer, .. } => pointer,
             _ => "",
         }
     }
 
     /// Places the fault inside the field that `parent` points to.
     pub(crate) fn under(mut self, parent: &str) -> Self {
-        if let Self::Invalid { pointer, .. } | Self::UnknownPlan { pointer, .. } | Self::NoMatchingPrice { pointer, .. } =
-            &mut self
+        if let Self::Invalid { pointer, .. }
+        | Self::UnknownPlan { pointer, .. }
+        | Self::NoMatchingPrice { pointer, .. } = &mut self
         {
             pointer.insert_str(0, parent);
         }

@@ -132,7 +132,9 @@ impl Selector {
         type Names<'a> = &'a dyn Fn(&str, &RatePlan) -> bool;
         let selectors: [(&str, &Option<Label>, Names); 4] = [
             ("/rate_plan_id", &self.rate_plan_id, &by_id),
-            ("/subscription_rate_plan_number", &self.subscription_rate_plan_number, &|text, held| *held.number == *text),
+            ("/subscription_rate_plan_number", &self.subscription_rate_plan_number, &|text, held| {
+                *held.number == *text
+            }),
             ("/product_rate_plan_id", &self.product_rate_plan_id, &|text, held| *held.plan.id == *text),
             ("/product_rate_plan_number", &self.product_rate_plan_number, &|text, held| {
                 held.plan.number.as_deref() == Some(text)
@@ -211,7 +213,9 @@ impl ChangeRequest {
 
     /// The faults that need no subscription to be seen.
     pub(crate) fn check(&self, target: &Listing) -> Result<(), Refusal> {
-        if self.prorate == Prorate::Period && (self.cycle, self.anchor) != (BillingCycle::Anniversary, AnchorMode::Reset) {
+        if self.prorate == Prorate::Period
+            && (self.cycle, self.anchor) != (BillingCycle::Anniversary, AnchorMode::Reset)
+        {
             return Err(Refusal::invalid("/prorate", "prorate: period needs the anniversary cycle and anchor: reset"));
         }
         for (field, stated, actual) in [

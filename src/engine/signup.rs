@@ -93,20 +93,31 @@ impl Subscription {
         if trial_end.is_some_and(|end| end < start) {
             return Err(Refusal::invalid("/trial_end", "the trial ends before the subscription starts"));
         }
-        let contract = Contract { currency: signup.currency, calendar, start, discount: signup.discount, tax: signup.tax };
+        let contract =
+            Contract { currency: signup.currency, calendar, start, discount: signup.discount, tax: signup.tax };
 
         let mut rate_plans: Vec<RatePlan> = Vec::new();
         for (slot, entry) in signup.rate_plans() {
-            let rate_plan = first_rate_plan(&signup.id, &contract, slot, entry, trial_end.unwrap_or(start), &rate_plans);
+            let rate_plan =
+                first_rate_plan(&signup.id, &contract, slot, entry, trial_end.unwrap_or(start), &rate_plans);
             rate_plans.push(rate_plan.map_err(|refusal| in_slot(slot, refusal))?);
         }
         let balance = Money::zero(contract.currency);
-        let mut state =
-            State { version: 1, priced_through: now, balance, trial_end, last_change_at: None, ended_at: None, rate_plans };
+        let mut state = State {
+            version: 1,
+            priced_through: now,
+            balance,
+            trial_end,
+            last_change_at: None,
+            ended_at: None,
+            rate_plans,
+        };
         // What was paid is set while the last period still runs, so that an ending in the past settles on it.
         state.advance(&contract, state.base().ends_at().map_or(now, |end| now.min(end.plus(-1))));
         for (slot, entry) in signup.rate_plans() {
-            if let Some((paid, held)) = entry.current_period_paid.zip(state.rate_plans.iter_mut().find(|held| held.slot == slot)) {
+            if let Some((paid, held)) =
+                entry.current_period_paid.zip(state.rate_plans.iter_mut().find(|held| held.slot == slot))
+            {
                 set_paid(held, paid).map_err(|refusal| in_slot(slot, refusal.under("/current_period_paid")))?;
             }
         }
@@ -134,8 +145,13 @@ fn first_rate_plan(
 ) -> Result<RatePlan, Refusal> {
     entry.plan.check_open("/plan_id")?;
     let agreed = entry.unit_amount.map(|amount| Money::from_amount(amount, contract.currency)).transpose();
-    let price = entry.plan.price(contract.currency, entry.interval, agreed.map_err(|refusal| refusal.under("/unit_amount"))?)?;
-    let terms = Terms { price, quantity: entry.quantity, cycle: entry.cycle, cadence: entry.cadence }.within_limit(contract)?;
+    let price = entry.plan.price(
+        contract.currency,
+        entry.interval,
+        agreed.map_err(|refusal| refusal.under("/unit_amount"))?,
+    )?;
+    let terms =
+        Terms { price, quantity: entry.quantity, cycle: entry.cycle, cadence: entry.cadence }.within_limit(contract)?;
     let number = entry.number.clone().unwrap_or_else(|| id.rate_plan_number(slot));
     if earlier.iter().any(|other| other.number == number) {
         return Err(Refusal::invalid("/subscription_rate_plan_number", "two rate plans have this number"));
@@ -160,7 +176,8 @@ fn first_anchor(
     let anchor = Anchor::calendar(calendar, entry.interval.period(), stated.unwrap_or(billing_start));
     // The start is the default anchor, so stating it changes nothing.
     if stated.is_some_and(|stated| stated != anchor.at && stated != billing_start) {
-        let detail = format!("a calendar cycle's anchor must start a calendar period, such as {}", calendar.spell(anchor.at));
+        let detail =
+            format!("a calendar cycle's anchor must start a calendar period, such as {}", calendar.spell(anchor.at));
         return Err(Refusal::invalid("/billing_anchor", detail));
     }
     Ok(anchor)

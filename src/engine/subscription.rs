@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::{Calendar, Currency, Id, Instant, Label, Money, Percent, RatePlan, Record, Rounding, proration};
+use super::{Calendar, Currency, Decision, Id, Instant, Label, Money, Percent, RatePlan, Record, Rounding, proration};
 
 /// What no change alters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,11 +90,6 @@ impl State {
         self.balance = net.min(Money::zero(net.currency()));
         net - self.balance
     }
-
-    pub(crate) fn monthly_revenue(&self, contract: &Contract) -> Money {
-        let live = self.rate_plans.iter().filter(|_| self.ended_at.is_none());
-        live.fold(Money::zero(contract.currency), |sum, rate_plan| sum + rate_plan.monthly_revenue(contract))
-    }
 }
 
 /// A scheduled change: priced when it was accepted, and in force from its instant.
@@ -137,11 +132,9 @@ impl Subscription {
         }
     }
 
-    /// This subscription with nothing scheduled: a change that has fallen due is applied, any other is dropped.
-    /// Either counts as one version.
+    /// This subscription with its pending change, which has not fallen due, cancelled.
     pub(crate) fn without_pending(&self, now: Instant) -> Self {
-        let Settled { now, state, .. } = self.settled(now);
-        self.successor(self.version + 1, now, state.clone(), None)
+        self.successor(self.version + 1, now.max(self.updated_at), self.state.clone(), None)
     }
 
     pub(super) fn successor(&self, version: i64, now: Instant, state: State, pending: Option<Pending>) -> Self {
@@ -150,11 +143,25 @@ impl Subscription {
         Self { id, contract: self.contract, version, updated_at: now, slots_used, state, pending }
     }
 
+    /// What a change of plan adds to monthly recurring revenue.
+    pub(crate) fn monthly_revenue_change(&self, decision: &Decision) -> Money {
+        let mut held = self.settled(decision.next.updated_at).state.rate_plans.iter();
+        let old =
+            held.find(|held| held.slot == decision.record.slot).map(|held| held.terms.monthly_revenue(&self.contract));
+        decision.record.terms.monthly_revenue(&self.contract) - old.unwrap_or(Money::zero(self.contract.currency))
+    }
+
     /// Whether time alone has renewed or ended anything, or applied a scheduled change, in `(from, to]`.
     pub(crate) fn moves_between(&self, from: Instant, to: Instant) -> bool {
+        self.settled(from).pending.is_some_and(|pending| pending.record.effective_at <= to)
+            || self.renews_between(from, to)
+    }
+
+    /// Whether a period turns in `(from, to]`, before or after any scheduled change.
+    pub(crate) fn renews_between(&self, from: Instant, to: Instant) -> bool {
         let then = self.settled(from);
-        then.pending.is_some_and(|pending| pending.record.effective_at <= to)
-            || then.state.advanced(&self.contract, then.now).moves_by(to)
+        let renews = |state: &State| state.moves_by(to) && state.advanced(&self.contract, then.now).moves_by(to);
+        renews(then.state) || then.pending.is_some_and(|pending| renews(&pending.state))
     }
 }
 
@@ -177,7 +184,9 @@ impl Id {
 
     /// 48 bits of FNV-1a. Callers hold ids made from it, so it must never change.
     fn tag(&self) -> u64 {
-        let hash = self.bytes().fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+        let hash = self
+            .bytes()
+            .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
         (hash ^ (hash >> 48)) & 0xffff_ffff_ffff
     }
 }

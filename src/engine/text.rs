@@ -24,6 +24,13 @@ impl FromStr for Id {
     }
 }
 
+impl Id {
+    /// A prefix and 32 hex digits.
+    pub(crate) fn generated(prefix: &str, number: u128) -> Self {
+        Self(format!("{prefix}_{number:032x}").into())
+    }
+}
+
 /// A name, number or reference: 1 to 255 characters.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, ToSchema)]
 #[schema(value_type = String, pattern = "^[^\\x00]{1,255}$")]
@@ -48,8 +55,8 @@ impl From<&Id> for Label {
 }
 
 impl Label {
-    /// For text that the engine composes itself.
-    pub(super) fn generated(text: String) -> Self {
+    /// For text that the service composes itself.
+    pub(crate) fn generated(text: String) -> Self {
         Self(text.into())
     }
 }

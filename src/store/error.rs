@@ -1,0 +1,47 @@
+//! How the database can fail a request.
+
+use std::sync::Arc;
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub(crate) enum StoreError {
+    /// Down, overloaded or slow: worth trying again.
+    #[error("the database is unavailable: {0}")]
+    Unavailable(Arc<str>),
+    /// A unique constraint, by name, for the use case to explain.
+    #[error("a row already exists under {0}")]
+    Duplicate(Arc<str>),
+    /// A fault of ours, or data that was altered behind the service's back.
+    #[error("the database refused or returned something unexpected: {0}")]
+    Unexpected(Arc<str>),
+}
+
+impl StoreError {
+    pub(super) fn unexpected(what: impl ToString) -> Self {
+        Self::Unexpected(what.to_string().into())
+    }
+}
+
+impl From<sqlx::Error> for StoreError {
+    fn from(error: sqlx::Error) -> Self {
+        use sqlx::Error::{Database, Io, PoolClosed, PoolTimedOut, Protocol, Tls, WorkerCrashed};
+        // Connection, transaction state, log-in, missing database, rollback, resources, locks, operator, system.
+        const PASSING_CLASSES: [&str; 9] = ["08", "25", "28", "3D", "40", "53", "55", "57", "58"];
+        let passing = match &error {
+            Database(refusal) if refusal.is_unique_violation() => {
+                return Self::Duplicate(refusal.constraint().unwrap_or_default().into());
+            }
+            Database(refusal) => {
+                refusal.code().is_some_and(|code| PASSING_CLASSES.iter().any(|class| code.starts_with(class)))
+            }
+            Io(_) | Tls(_) | Protocol(_) | PoolTimedOut | PoolClosed | WorkerCrashed => true,
+            _ => false,
+        };
+        if passing { Self::Unavailable(error.to_string().into()) } else { Self::unexpected(error) }
+    }
+}
+
+impl From<crate::engine::Refusal> for StoreError {
+    fn from(refusal: crate::engine::Refusal) -> Self {
+        Self::unexpected(refusal)
+    }
+}
