@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
-use planshift::store::cluster::{Cluster, ClusterError};
+use planshift::internal::{Cluster, ClusterError};
 use sqlx::{Connection, PgConnection};
 use tempfile::tempdir;
 

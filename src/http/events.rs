@@ -1,0 +1,116 @@
+//! The event log, and the state of its webhook deliveries.
+
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::routes;
+use uuid::Uuid;
+
+use super::{
+    Routes, State,
+    extract::{Conditions, Json, Named, Nothing, Query},
+    page::{Page, Paging},
+    reply::{Reply, ok},
+};
+use crate::{
+    engine::Instant,
+    service::{
+        Caller,
+        view::{ChangeEvent, EventId},
+    },
+    store::{Delivery, DeliveryStatus, Event, EventType},
+};
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(list_events))
+        .routes(routes!(list_deliveries))
+        .routes(routes!(retry_delivery))
+        .routes(routes!(retry_failed_deliveries))
+}
+
+fn after(paging: &Paging) -> crate::service::Result<i64> {
+    Ok(paging.cursor::<EventId>()?.map_or(0, |id| id.position))
+}
+
+/// Read the event log
+///
+/// Oldest first, and never skipping a slow transaction. `next_cursor` is null only on an empty page: keep the cursor
+/// that you have, and ask again later.
+#[utoipa::path(get, path = "/events", tag = "Events", params(Paging),
+    responses((status = 200, description = "The events after the cursor", body = Page<ChangeEvent>)))]
+async fn list_events(app: State, caller: Caller, Query(paging): Query<Paging>) -> Reply {
+    let events = app.service.events(&caller, after(&paging)?, paging.limit()?).await?;
+    let next_cursor = events.last().map(|last| EventId::of(last).to_string());
+    Ok(ok(&Page { data: events.iter().map(ChangeEvent::new).collect(), next_cursor }))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct DeliveryQuery {
+    status: Option<DeliveryStatus>,
+    /// Default 100.
+    #[param(minimum = 1, maximum = 1000)]
+    limit: Option<i64>,
+    cursor: Option<String>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct WebhookDelivery {
+    #[schema(value_type = String)]
+    event_id: EventId,
+    event_type: EventType,
+    change_id: Uuid,
+    status: DeliveryStatus,
+    attempts: i32,
+    last_attempt_at: Option<Instant>,
+    last_error: Option<String>,
+    /// While it is pending.
+    next_attempt_at: Option<Instant>,
+}
+
+/// List webhook deliveries
+#[utoipa::path(get, path = "/webhook-deliveries", tag = "Events", params(DeliveryQuery),
+    responses((status = 200, description = "Oldest first", body = Page<WebhookDelivery>)))]
+async fn list_deliveries(app: State, caller: Caller, Query(query): Query<DeliveryQuery>) -> Reply {
+    let paging = Paging { limit: query.limit, cursor: query.cursor };
+    let found = app.service.deliveries(&caller, query.status, after(&paging)?, paging.to_fetch()?).await?;
+    let view = |(delivery, event): &(Delivery, Event)| WebhookDelivery {
+        event_id: EventId::of(event),
+        event_type: event.kind,
+        change_id: event.change.id,
+        status: delivery.status,
+        attempts: delivery.attempts,
+        last_attempt_at: delivery.last_attempt_at,
+        last_error: delivery.last_error.clone(),
+        next_attempt_at: Some(delivery.next_attempt_at).filter(|_| delivery.status == DeliveryStatus::Pending),
+    };
+    Ok(ok(&paging.page(found, |(_, event)| EventId::of(event), view)?))
+}
+
+#[derive(Serialize, ToSchema)]
+struct Retried {
+    queued: u64,
+}
+
+/// Send one event again
+///
+/// The id is the event's. Its attempts start over, whatever its status.
+#[utoipa::path(post, path = "/webhook-deliveries/{id}/retry", tag = "Events",
+    responses((status = 200, description = "It is queued", body = Retried)))]
+async fn retry_delivery(
+    app: State,
+    conditions: Conditions,
+    Named(id): Named<EventId>,
+    _: Query<Nothing>,
+    _: Json<Nothing>,
+) -> Reply {
+    app.service.retry_deliveries(&conditions.call(&()), Some(id.position), |queued| ok(&Retried { queued })).await
+}
+
+/// Send every failed event again
+#[utoipa::path(post, path = "/webhook-deliveries/retry", tag = "Events",
+    responses((status = 200, description = "How many are queued", body = Retried)))]
+async fn retry_failed_deliveries(app: State, conditions: Conditions, _: Query<Nothing>, _: Json<Nothing>) -> Reply {
+    app.service.retry_deliveries(&conditions.call(&()), None, |queued| ok(&Retried { queued })).await
+}

@@ -1,0 +1,196 @@
+//! Reading a request strictly. Each failure is a problem document that names the field.
+
+use std::str::FromStr;
+
+use axum::{
+    extract::{FromRequestParts, Path},
+    http::{HeaderMap, header, request::Parts},
+};
+use serde::{
+    Deserialize, Deserializer, Serialize,
+    de::{DeserializeOwned, IgnoredAny},
+};
+use serde_path_to_error::Segment;
+use sha2::{Digest, Sha256};
+
+use super::guard::Buffered;
+use crate::{
+    service::{Call, Caller, Code, Error, Precondition, Result, view::to_json},
+    store::IdempotencyKey,
+};
+
+impl<S: Sync> FromRequestParts<S> for Caller {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        parts.extensions.get().cloned().ok_or_else(|| Error::new(Code::Unauthorized, "this route needs a key"))
+    }
+}
+
+/// The `{id}` of a path. One that cannot be an id names nothing, so it is 404.
+pub(super) struct Named<T>(pub T);
+
+impl<T: FromStr, S: Send + Sync> FromRequestParts<S> for Named<T> {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self> {
+        let text = Path::<String>::from_request_parts(parts, state).await.ok();
+        text.and_then(|text| text.parse().ok())
+            .map(Self)
+            .ok_or_else(|| Error::new(Code::NotFound, "nothing has the id in this path"))
+    }
+}
+
+pub(super) struct Query<T>(pub T);
+
+/// No parameters or fields. Every handler names its query and body, so a stray `dry_run` is refused, never ignored.
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Nothing {}
+
+impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        let pairs = form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes());
+        let query = serde_path_to_error::deserialize(serde_urlencoded::Deserializer::new(pairs));
+        query.map(Self).map_err(|error| {
+            field_error(error.path(), &error.inner().to_string().replace(" field `", " query parameter `"))
+        })
+    }
+}
+
+/// A query parameter that is `true` or `false`.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Flag(pub bool);
+
+impl<'de> Deserialize<'de> for Flag {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+        match String::deserialize(deserializer)?.to_ascii_lowercase().as_str() {
+            "true" | "1" => Ok(Self(true)),
+            "false" | "0" => Ok(Self(false)),
+            _ => Err(serde::de::Error::custom("use true or false")),
+        }
+    }
+}
+
+/// A JSON object. An empty body counts as `{}` for a type with no required field.
+pub(super) struct Json<T>(pub T);
+
+impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Json<T> {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        let body = parts.extensions.get::<Buffered>().map_or(&[][..], |body| &body.0);
+        if body.is_empty() {
+            return serde_json::from_str("{}")
+                .map(Self)
+                .map_err(|_| Error::new(Code::MalformedRequest, "the body is empty; send a JSON object"));
+        }
+        let media_type = media_type(&parts.headers);
+        if media_type != "application/json" && !media_type.ends_with("+json") {
+            return Err(Error::new(Code::UnsupportedMediaType, "send the body with Content-Type: application/json"));
+        }
+        parse(body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(body)).map(Self)
+    }
+}
+
+pub(super) fn media_type(headers: &HeaderMap) -> String {
+    let value = headers.get(header::CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default();
+    value.split(';').next().unwrap_or_default().trim().to_ascii_lowercase()
+}
+
+fn parse<T: DeserializeOwned>(body: &[u8]) -> Result<T> {
+    let malformed =
+        |why: &dyn std::fmt::Display| Error::new(Code::MalformedRequest, format!("the body is not JSON: {why}"));
+    let text = str::from_utf8(body).map_err(|_| malformed(&"it is not UTF-8"))?;
+    // serde would also read a struct from an array of its values.
+    let is_object = text.trim_start().starts_with('{');
+    if is_object && let Ok(value) = serde_json::from_str(text) {
+        return Ok(value);
+    }
+    // Only a failure pays for finding out where it is.
+    serde_json::from_str::<IgnoredAny>(text).map_err(|error| malformed(&error))?;
+    if !is_object {
+        return Err(Error::invalid("", "the body must be a JSON object"));
+    }
+    serde_path_to_error::deserialize(&mut serde_json::Deserializer::from_str(text)).map_err(|error| {
+        let message = error.inner().to_string();
+        field_error(error.path(), message.rsplit_once(" at line ").map_or(&message, |(message, _)| message))
+    })
+}
+
+fn field_error(path: &serde_path_to_error::Path, message: &str) -> Error {
+    let segments = path.iter().map(|segment| match segment {
+        Segment::Seq { index } => index.to_string(),
+        Segment::Map { key } | Segment::Enum { variant: key } => key.chars().take(100).collect(),
+        Segment::Unknown => String::new(),
+    });
+    // serde reports a missing or repeated field at the object that holds it.
+    let in_object = message.starts_with("missing ") || message.starts_with("duplicate ");
+    let named = message.split('`').nth(1).filter(|_| in_object).map(String::from);
+    let pointer: String =
+        segments.chain(named).map(|segment| format!("/{}", segment.replace('~', "~0").replace('/', "~1"))).collect();
+    // Its list of known fields has every camelCase alias too, which helps nobody.
+    let message = if message.starts_with("unknown ") {
+        message.rsplit_once("`, expected ").map_or(message.into(), |(start, _)| format!("{start}`"))
+    } else {
+        message.into()
+    };
+    Error::invalid(&pointer, message.chars().take(300).collect::<String>())
+}
+
+/// The caller, `Idempotency-Key` and `If-Match` of a request that may write.
+pub(super) struct Conditions {
+    caller: Caller,
+    key: Option<(std::sync::Arc<str>, Sha256)>,
+    precondition: Precondition,
+}
+
+impl<S: Sync> FromRequestParts<S> for Conditions {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self> {
+        let key = parts.headers.get("idempotency-key").map(|value| {
+            let key = value.to_str().ok().filter(|key| (1..=255).contains(&key.len()));
+            let key =
+                key.ok_or_else(|| Error::invalid("", "an Idempotency-Key is 1 to 255 printable ASCII characters"))?;
+            Ok::<_, Error>((key.into(), Sha256::new_with_prefix(parts.uri.path()).chain_update([0])))
+        });
+        let key = key.transpose()?;
+        Ok(Self {
+            key,
+            precondition: precondition(&parts.headers),
+            caller: Caller::from_request_parts(parts, state).await?,
+        })
+    }
+}
+
+impl Conditions {
+    /// The key's digest is of the route and of the request as it was understood, so spelling and order do not count.
+    pub fn call(self, request: &impl Serialize) -> Call {
+        let key = self.key.map(|(key, route)| IdempotencyKey {
+            caller: self.caller.name(),
+            key,
+            digest: route.chain_update(to_json(request)).finalize().into(),
+        });
+        Call { caller: self.caller, key, precondition: self.precondition }
+    }
+
+    pub fn caller(&self) -> &Caller {
+        &self.caller
+    }
+}
+
+/// A tag that is not one of ours matches nothing. Proxies that compress mark tags weak, so those count too.
+fn precondition(headers: &HeaderMap) -> Precondition {
+    let values = headers.get_all(header::IF_MATCH);
+    let tags: Vec<&str> =
+        values.iter().flat_map(|value| value.to_str().unwrap_or_default().split(',')).map(str::trim).collect();
+    if tags.is_empty() || tags.contains(&"*") {
+        return Precondition::Any;
+    }
+    Precondition::OneOf(
+        tags.iter().filter_map(|tag| tag.trim_start_matches("W/").trim_matches('"').parse().ok()).collect(),
+    )
+}

@@ -1,0 +1,268 @@
+//! Schedules: the plan changes that were accepted to take effect later.
+//! The TypeScript client spells each path differently from the Python one, so each handler has two routes.
+
+use axum::extract::RawQuery;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use utoipa_axum::{router::UtoipaMethodRouter, routes};
+use uuid::Uuid;
+
+use super::PREFIX;
+use crate::{
+    engine::{BillingCadence, BillingCycle, BillingPeriod, ChangeKind, Id, Instant, Metadata, Refusal, keywords},
+    http::{
+        App, Routes, State,
+        extract::{Conditions, Json, Named, Nothing, Query},
+        page::Paging,
+        reply::{Reply, ok},
+    },
+    service::{Caller, Error, Result},
+    store::{Change, ChangeStatus},
+};
+
+pub(super) fn routes() -> Routes {
+    let both = |routes: Routes, (route, typescript_path): (UtoipaMethodRouter<std::sync::Arc<App>>, &str)| {
+        let mut twin = route.clone();
+        twin.1.paths = std::mem::take(&mut twin.1.paths)
+            .into_values()
+            .map(|item| (format!("{PREFIX}{typescript_path}"), item))
+            .collect();
+        for operation in twin.1.paths.values_mut().flat_map(|item| item.get.iter_mut().chain(&mut item.post)) {
+            operation.operation_id.get_or_insert_default().push_str("_typescript");
+        }
+        routes.routes(route).routes(twin)
+    };
+    [
+        (routes!(flexprice_list_subscription_schedules), "/v1/subscriptions/{id}/schedules"),
+        (routes!(flexprice_list_schedules), "/v1/subscription-schedules"),
+        (routes!(flexprice_get_schedule), "/v1/subscription-schedules/{id}"),
+        (routes!(flexprice_cancel_schedule), "/v1/subscriptions/schedules/{id}/cancel"),
+    ]
+    .into_iter()
+    .fold(Routes::new(), both)
+}
+
+keywords! {
+    /// Flexprice's statuses. Here a schedule is never `executing` or `failed`.
+    enum FlexpriceScheduleStatus {
+        Pending = "pending",
+        Executing = "executing",
+        Executed = "executed",
+        Cancelled = "cancelled",
+        Failed = "failed",
+    }
+}
+
+impl FlexpriceScheduleStatus {
+    fn of(status: ChangeStatus) -> Self {
+        match status {
+            ChangeStatus::Preview | ChangeStatus::Scheduled => Self::Pending,
+            ChangeStatus::Applied | ChangeStatus::Reverted => Self::Executed,
+            ChangeStatus::Cancelled => Self::Cancelled,
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+struct FlexpriceSchedule {
+    /// The change's id.
+    id: Uuid,
+    subscription_id: Id,
+    schedule_type: ChangeKind,
+    scheduled_at: Instant,
+    status: FlexpriceScheduleStatus,
+    configuration: FlexpriceConfiguration,
+    executed_at: Option<Instant>,
+    cancelled_at: Option<Instant>,
+    /// Always null.
+    execution_result: Option<String>,
+    /// Always null.
+    error_message: Option<String>,
+    days_until_execution: i64,
+    can_be_cancelled: bool,
+    metadata: Metadata,
+    created_at: Instant,
+    updated_at: Instant,
+}
+
+#[derive(Serialize, ToSchema)]
+struct FlexpriceConfiguration {
+    target_plan_id: Option<Id>,
+    billing_cadence: BillingCadence,
+    billing_cycle: BillingCycle,
+    billing_period: BillingPeriod,
+    billing_period_count: i16,
+}
+
+impl FlexpriceSchedule {
+    fn new(change: &Change, now: Instant) -> Self {
+        use FlexpriceScheduleStatus::{Cancelled, Executed, Pending};
+        let (record, status) = (&change.record, FlexpriceScheduleStatus::of(change.status_at(now)));
+        let executed_at = (status == Executed).then_some(record.effective_at);
+        Self {
+            id: change.id,
+            subscription_id: change.subscription_id.clone(),
+            schedule_type: record.kind,
+            scheduled_at: record.effective_at,
+            status,
+            configuration: FlexpriceConfiguration {
+                target_plan_id: record.to_plan_id.clone(),
+                billing_cadence: record.terms.cadence,
+                billing_cycle: record.terms.cycle,
+                billing_period: record.terms.price.interval.period(),
+                billing_period_count: record.terms.price.interval.count(),
+            },
+            executed_at,
+            cancelled_at: change.closed_at.filter(|_| status == Cancelled),
+            execution_result: None,
+            error_message: None,
+            days_until_execution: if status == Pending {
+                (record.effective_at.seconds() - now.seconds()) / 86_400
+            } else {
+                0
+            },
+            can_be_cancelled: status == Pending,
+            metadata: change.metadata.clone(),
+            created_at: change.created_at,
+            updated_at: change.closed_at.or(executed_at).unwrap_or(change.created_at),
+        }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+struct FlexpriceSchedules {
+    schedules: Vec<FlexpriceSchedule>,
+    /// How many are in this answer.
+    count: usize,
+}
+
+fn listed(changes: &[Change], now: Instant) -> Reply {
+    let schedules = changes.iter().map(|change| FlexpriceSchedule::new(change, now)).collect();
+    Ok(ok(&FlexpriceSchedules { schedules, count: changes.len() }))
+}
+
+/// List a subscription's schedules
+#[utoipa::path(get, path = "/flexprice/v1/subscriptions/{id}/schedules", tag = "Flexprice",
+    responses((status = 200, description = "The newest 1,000", body = FlexpriceSchedules)))]
+async fn flexprice_list_subscription_schedules(
+    app: State,
+    caller: Caller,
+    Named(id): Named<Id>,
+    _: Query<Nothing>,
+) -> Reply {
+    app.service.subscription(&caller, &id).await?;
+    listed(&app.service.schedules(&caller, &[id], ChangeStatus::ALL, (1000, 0)).await?, app.service.clock.now())
+}
+
+/// The list's filters. A name may repeat or hold a list, which the usual query reader does not allow.
+struct ScheduleFilter {
+    subscriptions: Vec<Id>,
+    statuses: Vec<ChangeStatus>,
+    page: (i64, i64),
+}
+
+impl ScheduleFilter {
+    fn parse(query: &str) -> Result<Self> {
+        let (mut subscriptions, mut wanted, mut types) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut pending_only, mut limit, mut offset) = (false, None, 0);
+        for (name, values) in form_urlencoded::parse(query.as_bytes()) {
+            let mut read = |value: &str| {
+                let number =
+                    || value.parse::<u32>().map(i64::from).map_err(|_| Refusal::unreadable(value, "a whole number"));
+                match &*name {
+                    "subscription_id" | "subscription_ids" => subscriptions.push(value.parse()?),
+                    "schedule_status" => wanted.push(value.parse::<FlexpriceScheduleStatus>()?),
+                    "schedule_type" => types.push(value.eq_ignore_ascii_case(ChangeKind::PlanChange.as_str())),
+                    "pending_only" => {
+                        pending_only =
+                            value.to_lowercase().parse().map_err(|_| Refusal::unreadable(value, "true or false"))?
+                    }
+                    "limit" => limit = Some(number()?),
+                    "offset" => offset = number()?,
+                    _ => return Err(Refusal::invalid("", "unknown query parameter")),
+                }
+                Ok(())
+            };
+            values.split(',').try_for_each(&mut read).map_err(|refusal| refusal.under(&format!("/{name:.100}")))?;
+        }
+        let statuses = ChangeStatus::ALL.iter().copied().filter(|status| {
+            let status = FlexpriceScheduleStatus::of(*status);
+            (types.is_empty() || types.contains(&true))
+                && (wanted.is_empty() || wanted.contains(&status))
+                && (!pending_only || status == FlexpriceScheduleStatus::Pending)
+        });
+        Ok(Self {
+            subscriptions,
+            statuses: statuses.collect(),
+            page: (Paging { limit, cursor: None }.limit()?, offset),
+        })
+    }
+}
+
+/// List schedules
+#[utoipa::path(get, path = "/flexprice/v1/subscriptions/schedules", tag = "Flexprice",
+    params(
+        ("pending_only" = Option<bool>, Query),
+        ("subscription_id" = Option<Id>, Query),
+        ("subscription_ids" = Option<Vec<Id>>, Query),
+        ("schedule_type" = Option<Vec<String>>, Query),
+        ("schedule_status" = Option<Vec<FlexpriceScheduleStatus>>, Query),
+        ("limit" = Option<u32>, Query, minimum = 1, maximum = 1000),
+        ("offset" = Option<u32>, Query),
+    ),
+    responses((status = 200, description = "Newest first", body = FlexpriceSchedules)))]
+async fn flexprice_list_schedules(app: State, caller: Caller, RawQuery(query): RawQuery) -> Reply {
+    let ScheduleFilter { subscriptions, statuses, page } = ScheduleFilter::parse(&query.unwrap_or_default())?;
+    listed(&app.service.schedules(&caller, &subscriptions, &statuses, page).await?, app.service.clock.now())
+}
+
+async fn schedule(app: &App, caller: &Caller, id: Uuid) -> Result<Change> {
+    let change = Some(app.service.stored_change(caller, id).await?);
+    change
+        .filter(|change| change.was_scheduled() && change.record.kind == ChangeKind::PlanChange)
+        .ok_or_else(|| Error::not_found("schedule", id))
+}
+
+/// Read a schedule
+#[utoipa::path(get, path = "/flexprice/v1/subscriptions/schedules/{id}", tag = "Flexprice",
+    responses((status = 200, description = "The schedule", body = FlexpriceSchedule)))]
+async fn flexprice_get_schedule(app: State, caller: Caller, Named(id): Named<Uuid>, _: Query<Nothing>) -> Reply {
+    Ok(ok(&FlexpriceSchedule::new(&schedule(&app, &caller, id).await?, app.service.clock.now())))
+}
+
+/// The clients may restate the schedule. What they give must agree with the path.
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct FlexpriceCancelRequest {
+    schedule_id: Option<Uuid>,
+    subscription_id: Option<Id>,
+    schedule_type: Option<ChangeKind>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct FlexpriceCancellation {
+    status: FlexpriceScheduleStatus,
+    message: &'static str,
+}
+
+/// Cancel a schedule
+#[utoipa::path(post, path = "/flexprice/v1/subscriptions/schedules/{id}/cancel", tag = "Flexprice",
+    request_body = Option<FlexpriceCancelRequest>, responses((status = 200, description = "It is cancelled", body = FlexpriceCancellation)))]
+async fn flexprice_cancel_schedule(
+    app: State,
+    conditions: Conditions,
+    Named(id): Named<Uuid>,
+    _: Query<Nothing>,
+    Json(stated): Json<FlexpriceCancelRequest>,
+) -> Reply {
+    let change = schedule(&app, conditions.caller(), id).await?;
+    if stated.schedule_id.is_some_and(|stated| stated != id)
+        || stated.subscription_id.is_some_and(|stated| stated != change.subscription_id)
+        || stated.schedule_type.is_some_and(|stated| stated != change.record.kind)
+    {
+        return Err(Error::invalid("", "the body names another schedule than the path does"));
+    }
+    let cancelled =
+        FlexpriceCancellation { status: FlexpriceScheduleStatus::Cancelled, message: "The schedule is cancelled." };
+    app.service.cancel(&conditions.call(&()), id, |_, _| ok(&cancelled)).await
+}

@@ -1,0 +1,33 @@
+//! Successful answers.
+
+use axum::{
+    http::{HeaderName, HeaderValue, StatusCode, header},
+    response::{IntoResponse, Response},
+};
+use serde::Serialize;
+
+use crate::{service::view::to_json, store::Answer};
+
+pub(super) type Reply = crate::service::Result<Answer>;
+
+pub(super) fn ok(body: &impl Serialize) -> Answer {
+    Answer { status: StatusCode::OK.as_u16(), body: to_json(body), ..Answer::default() }
+}
+
+pub(super) fn created(location: String, body: &impl Serialize) -> Answer {
+    Answer { status: StatusCode::CREATED.as_u16(), location: Some(location), ..ok(body) }
+}
+
+impl IntoResponse for Answer {
+    fn into_response(self) -> Response {
+        let mut response = Response::new(self.body.into());
+        *response.status_mut() = StatusCode::from_u16(self.status).unwrap_or(StatusCode::OK);
+        let headers = response.headers_mut();
+        headers.insert(header::CONTENT_TYPE, HeaderValue::from_static("application/json"));
+        let replayed = (HeaderName::from_static("idempotent-replayed"), self.replayed.then(|| "true".into()));
+        for (name, value) in [(header::LOCATION, self.location), (header::ETAG, self.etag), replayed] {
+            headers.extend(value.and_then(|value| HeaderValue::try_from(value).ok()).map(|value| (name, value)));
+        }
+        response
+    }
+}

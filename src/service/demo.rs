@@ -1,0 +1,64 @@
+//! A few plans and subscriptions to try the service on.
+
+use serde_json::json;
+
+use super::{Call, Code, Error, NewSubscription, PlanEdit, Result, Service};
+use crate::{
+    engine::{BillingPeriod, Interval, Money, Price},
+    store::Answer,
+};
+
+pub(crate) const DEMO_SUBSCRIPTION: &str = "acme";
+
+impl Service {
+    /// Adds whichever of the demo's plans and subscriptions are missing, and alters none that exist.
+    pub async fn add_demo_data(&self) -> Result<()> {
+        let call = Call::local();
+        for (id, name, grade, monthly, annual) in [
+            ("starter", "Starter", Some(1), "10", "100"),
+            ("pro", "Pro", Some(2), "30", "300"),
+            ("business", "Business", Some(3), "90", "900"),
+            ("storage", "Extra storage", None, "5", "50"),
+        ] {
+            let mut prices = Vec::new();
+            for currency in ["USD", "EUR"] {
+                for (period, amount) in [(BillingPeriod::Monthly, monthly), (BillingPeriod::Annual, annual)] {
+                    prices.push(Price::new(Interval::new(period, 1)?, Money::parse(amount, currency.parse()?)?));
+                }
+            }
+            let fields = PlanEdit {
+                name: Some(name.parse()?),
+                catalog_group: Some(grade.map(|_| "core".parse()).transpose()?),
+                grade: Some(grade),
+                prices: Some(prices),
+                self_serve: Some(true),
+                ..PlanEdit::default()
+            };
+            unless_present(self.create_plan(&call, id.parse()?, fields, |_| Answer::default()).await)?;
+        }
+
+        let day = |from_now: i64| self.clock.now().plus(from_now * 86_400);
+        for subscription in [
+            json!({"id": DEMO_SUBSCRIPTION, "customer_id": "cus_acme", "plan_id": "starter", "currency": "USD",
+                "billing_period": "MONTHLY", "start_date": day(-15)}),
+            json!({"id": "northwind", "customer_id": "cus_northwind", "plan_id": "pro", "currency": "EUR",
+                "billing_period": "ANNUAL", "quantity": 12, "start_date": day(-500), "timezone": "Europe/Berlin",
+                "discount_percent": "10", "tax_percent": "19", "add_ons": [{"plan_id": "storage", "quantity": 4}]}),
+            json!({"id": "contoso", "customer_id": "cus_contoso", "plan_id": "business", "currency": "USD",
+                "billing_period": "MONTHLY", "quantity": 3, "trial_end": day(14)}),
+        ] {
+            let new: NewSubscription = serde_json::from_slice(&super::view::to_json(&subscription))
+                .map_err(|error| Error::new(Code::Internal, error.to_string()))?;
+            if let Some(id) = &new.id
+                && self.subscription(&call.caller, id).await.is_err()
+            {
+                unless_present(self.create_subscription(&call, &new, |_, _| Answer::default()).await)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn unless_present(created: Result<Answer>) -> Result<()> {
+    created.map(drop).or_else(|error| if error.code == Code::AlreadyExists { Ok(()) } else { Err(error) })
+}

@@ -1,0 +1,173 @@
+//! The file as a table: its header, its delimiter, and the conventions that its values show.
+
+use std::{
+    fs::File,
+    io::{BufRead, BufReader, Read, Seek, SeekFrom},
+};
+
+use csv::StringRecord;
+
+use super::{
+    MAX_BYTES, MAX_ROWS, Options, Row,
+    columns::{Column, Header, column_named, trimmed},
+    dates, decode,
+    decode::disk_fault,
+    fault, numbers,
+    row::{self, Conventions},
+    too_large,
+};
+use crate::{
+    engine::Refusal,
+    service::{Code, Error, Result},
+};
+
+const MAX_ROW_BYTES: u64 = 128 << 10;
+const MAX_LINES_ABOVE_HEADER: u64 = 100;
+
+pub(super) struct Sheet {
+    table: Table,
+    conventions: Conventions,
+    pub rows: u64,
+}
+
+struct Table {
+    text: File,
+    delimiter: u8,
+    header: Header,
+    /// Where the rows begin: the byte, and the lines before it.
+    body: (u64, u64),
+}
+
+/// The one convention that a file's unambiguous values all follow.
+enum Evidence<T> {
+    None,
+    For(T),
+    Mixed,
+}
+
+impl<T: Copy + PartialEq> Evidence<T> {
+    fn add(&mut self, shown: T) {
+        *self = match self {
+            Self::None => Self::For(shown),
+            Self::For(seen) if *seen == shown => return,
+            _ => Self::Mixed,
+        };
+    }
+
+    fn settled(&self) -> Option<T> {
+        if let Self::For(shown) = self { Some(*shown) } else { None }
+    }
+}
+
+impl Sheet {
+    /// Reads the whole file once, so that the limits are enforced before any row is stored.
+    pub fn open(file: File, options: Options) -> Result<Self> {
+        if file.metadata().map_err(disk_fault)?.len() > MAX_BYTES {
+            return Err(too_large());
+        }
+        let table = Table::find(decode::to_utf8(file, options.encoding)?)?;
+        let (mut rows, mut order, mut mark, mut width) = (0, Evidence::None, Evidence::None, Evidence::None);
+        table.each_row(|_, cells| {
+            rows += 1;
+            width.add(cells.len());
+            let values =
+                |columns: &'static [Column]| columns.iter().filter_map(|column| table.header.cell(cells, *column));
+            values(&[Column::StartDate, Column::BillingAnchor, Column::TrialEnd])
+                .filter_map(dates::order_shown)
+                .for_each(|it| order.add(it));
+            values(&[Column::UnitAmount, Column::CurrentPeriodPaid, Column::DiscountPercent, Column::TaxPercent])
+                .filter_map(numbers::mark_shown)
+                .for_each(|it| mark.add(it));
+            rows <= MAX_ROWS
+        })?;
+        if rows > MAX_ROWS {
+            return Err(too_large());
+        }
+        let conventions = Conventions {
+            stated_order: options.date_order,
+            shown_order: order.settled(),
+            decimal_mark: options.decimal_mark.or(mark.settled()),
+            plain_csv: table.delimiter == b',' && matches!(mark, Evidence::None),
+            width: table.header.cells.len().max(width.settled().unwrap_or(0)),
+        };
+        Ok(Self { table, conventions, rows })
+    }
+
+    /// Hands over the rows in chunks, for as long as `send` takes them.
+    pub fn read(self, chunk_rows: usize, mut send: impl FnMut(Vec<Row>) -> bool) -> Result<()> {
+        let (mut chunk, mut bytes) = (Vec::with_capacity(chunk_rows), 0);
+        self.table.each_row(|line, cells| {
+            chunk.push((line, row::read(&self.table.header, cells, &self.conventions)));
+            bytes += cells.as_slice().len();
+            if chunk.len() < chunk_rows && bytes < 2 << 20 {
+                return true;
+            }
+            bytes = 0;
+            send(std::mem::replace(&mut chunk, Vec::with_capacity(chunk_rows)))
+        })?;
+        send(chunk);
+        Ok(())
+    }
+}
+
+fn reader<R: Read>(source: R, delimiter: u8) -> csv::Reader<R> {
+    csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(source)
+}
+
+impl Table {
+    /// The header is the first line that names two columns under some delimiter. Lines above it are a title.
+    fn find(mut text: File) -> Result<Self> {
+        text.rewind().map_err(disk_fault)?;
+        let (mut lines, mut line, mut offset) = (BufReader::new(&text), Vec::new(), 0);
+        for number in 1..=MAX_LINES_ABOVE_HEADER + 1 {
+            line.clear();
+            offset += (&mut lines).take(MAX_ROW_BYTES).read_until(b'\n', &mut line).map_err(disk_fault)? as u64;
+            let readings = [b'|', b'\t', b';', b','].into_iter().filter_map(|delimiter| {
+                let cells = reader(&line[..], delimiter).records().next()?.ok()?;
+                Some((cells.iter().filter_map(column_named).count(), delimiter, cells))
+            });
+            if let Some((2.., delimiter, cells)) = readings.max_by_key(|(known, ..)| *known) {
+                let header = Header::new(cells).map_err(|refusals| bad_line(number, &refusals))?;
+                return Ok(Self { text, delimiter, header, body: (offset, number) });
+            }
+        }
+        Err(Error::invalid(
+            "",
+            "no header was found: one of the first lines must name plan_id, currency and billing_period",
+        ))
+    }
+
+    /// Visits each row that holds something, with the line on which it starts, while `visit` returns true.
+    fn each_row(&self, mut visit: impl FnMut(u64, &StringRecord) -> bool) -> Result<()> {
+        (&self.text).seek(SeekFrom::Start(self.body.0)).map_err(disk_fault)?;
+        let mut rows = reader((&self.text).take(MAX_ROW_BYTES), self.delimiter);
+        let mut cells = StringRecord::new();
+        loop {
+            let from = self.body.1 + rows.position().line();
+            let read = rows.read_record(&mut cells);
+            // A quote that is never closed would otherwise pull the rest of the file into memory.
+            if rows.get_ref().limit() == 0 {
+                return Err(bad_line(from, &[Refusal::invalid("", "the row is over 128 KiB; is a quote left open?")]));
+            }
+            rows.get_mut().set_limit(MAX_ROW_BYTES);
+            if !read.map_err(|error| disk_fault(error.into()))? {
+                return Ok(());
+            }
+            if cells.iter().all(|cell| trimmed(cell).is_empty()) || self.header.is_repeated_by(&cells) {
+                continue;
+            }
+            // Counted back from the row's end, because the reader skips empty lines before it.
+            let spanned = cells.as_slice().bytes().filter(|byte| *byte == b'\n').count() as u64;
+            if !visit((self.body.1 + rows.position().line()).saturating_sub(spanned + 1).max(from), &cells) {
+                return Ok(());
+            }
+        }
+    }
+}
+
+fn bad_line(line: u64, refusals: &[Refusal]) -> Error {
+    let faults: Vec<_> = refusals.iter().map(|refusal| fault(line, refusal)).collect();
+    let first = faults.first().map_or("", |fault| &fault.detail);
+    let detail = format!("The file cannot be read, so nothing was stored. Line {line}: {first}");
+    Error { faults, ..Error::new(Code::InvalidRequest, detail) }
+}
