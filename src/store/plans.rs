@@ -30,8 +30,10 @@ impl Store {
 impl Transaction {
     pub async fn insert_plan(&mut self, plan: &StoredPlan) -> Result<()> {
         let (row, prices) = PlanRow::new(plan);
+        // The prices come from the inserted plan, so a taken id fails on the plan's key and not on theirs.
         let insert = sqlx::query!(
-            "WITH plan AS (INSERT INTO plans SELECT ($1::plans).*) INSERT INTO prices SELECT * FROM unnest($2::prices[])",
+            "WITH plan AS (INSERT INTO plans SELECT ($1::plans).* RETURNING id)
+             INSERT INTO prices SELECT p.* FROM plan JOIN unnest($2::prices[]) p ON p.plan_id = plan.id",
             row as _,
             prices as _,
         );

@@ -100,10 +100,11 @@ impl Store {
 impl Transaction {
     pub async fn insert_subscriptions(&mut self, new: &[StoredSubscription]) -> Result<()> {
         let each = || new.iter().map(|stored| &stored.subscription);
+        // The other rows wait on the count, so a taken id fails on the subscription's key and not on theirs.
         let insert = sqlx::query!(
-            "WITH new_subscriptions AS (INSERT INTO subscriptions SELECT * FROM unnest($1::subscriptions[])),
-                  new_states AS (INSERT INTO states SELECT * FROM unnest($2::states[]))
-             INSERT INTO rate_plans SELECT * FROM unnest($3::rate_plans[])",
+            "WITH created AS (INSERT INTO subscriptions SELECT * FROM unnest($1::subscriptions[]) RETURNING 1),
+                  new_states AS (INSERT INTO states SELECT * FROM unnest($2::states[]) WHERE (SELECT count(*) FROM created) > 0)
+             INSERT INTO rate_plans SELECT * FROM unnest($3::rate_plans[]) WHERE (SELECT count(*) FROM created) > 0",
             new.iter().map(SubscriptionRow::new).collect::<Vec<_>>() as _,
             each().map(|it| StateRow::new(&it.id, &it.state)).collect::<Vec<_>>() as _,
             each().flat_map(|it| RatePlanRow::all(&it.id, &it.state)).collect::<Vec<_>>() as _,

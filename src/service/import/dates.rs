@@ -8,9 +8,9 @@ use crate::engine::{Moment, Refusal, Zone, keywords};
 keywords! {
     /// The order of day, month and year in a date of three numbers.
     pub(crate) enum DateOrder {
-        DayFirst = "dmy",
-        MonthFirst = "mdy",
-        YearFirst = "ymd",
+        Dmy = "dmy",
+        Mdy = "mdy",
+        Ymd = "ymd",
     }
 }
 
@@ -37,9 +37,9 @@ fn month_named(word: &str) -> Option<u32> {
 
 fn assemble([first, second, third]: [&str; 3], order: DateOrder) -> Option<NaiveDate> {
     let (day, month, year) = match order {
-        DateOrder::DayFirst => (first, second, third),
-        DateOrder::MonthFirst => (second, first, third),
-        DateOrder::YearFirst => (third, second, first),
+        DateOrder::Dmy => (first, second, third),
+        DateOrder::Mdy => (second, first, third),
+        DateOrder::Ymd => (third, second, first),
     };
     let year = match (year.len(), year.parse().ok()?) {
         (4, year) => year,
@@ -55,27 +55,27 @@ fn assemble([first, second, third]: [&str; 3], order: DateOrder) -> Option<Naive
 pub(super) fn order_shown(cell: &str) -> Option<DateOrder> {
     let parts = parts(split(cell).0)
         .filter(|parts| parts[2].len() == 4 && parts.iter().all(|part| part.parse::<u32>().is_ok()))?;
-    match (assemble(parts, DateOrder::DayFirst), assemble(parts, DateOrder::MonthFirst)) {
-        (Some(_), None) => Some(DateOrder::DayFirst),
-        (None, Some(_)) => Some(DateOrder::MonthFirst),
+    match (assemble(parts, DateOrder::Dmy), assemble(parts, DateOrder::Mdy)) {
+        (Some(_), None) => Some(DateOrder::Dmy),
+        (None, Some(_)) => Some(DateOrder::Mdy),
         _ => None,
     }
 }
 
 fn date(cell: &str, text: &str, conventions: &Conventions) -> Result<NaiveDate, Refusal> {
-    use DateOrder::{DayFirst, MonthFirst, YearFirst};
+    use DateOrder::{Dmy, Mdy, Ymd};
     let unreadable = || Refusal::unreadable(cell, "a date; write it as YYYY-MM-DD");
     let parts = parts(text).ok_or_else(unreadable)?;
     let orders: &[DateOrder] = match (&conventions.stated_order, &conventions.shown_order) {
-        _ if parts[0].len() == 4 && parts[0].parse::<u32>().is_ok() => &[YearFirst],
-        _ if month_named(parts[0]).is_some() => &[MonthFirst],
-        (None | Some(MonthFirst), _) if month_named(parts[1]).is_some() => &[DayFirst],
+        _ if parts[0].len() == 4 && parts[0].parse::<u32>().is_ok() => &[Ymd],
+        _ if month_named(parts[0]).is_some() => &[Mdy],
+        (None | Some(Mdy), _) if month_named(parts[1]).is_some() => &[Dmy],
         (Some(stated), _) => std::slice::from_ref(stated),
-        _ if parts[2].len() != 4 => &[DayFirst, MonthFirst, YearFirst],
+        _ if parts[2].len() != 4 => &[Dmy, Mdy, Ymd],
         (_, Some(shown)) => std::slice::from_ref(shown),
         // Dates with dots put the day first wherever they are used.
-        _ if text.contains('.') && assemble(parts, DayFirst).is_some() => &[DayFirst],
-        _ => &[DayFirst, MonthFirst],
+        _ if text.contains('.') && assemble(parts, Dmy).is_some() => &[Dmy],
+        _ => &[Dmy, Mdy],
     };
     let mut readings = orders.iter().filter_map(|order| assemble(parts, *order));
     let first = readings.next().ok_or_else(unreadable)?;
