@@ -1,0 +1,64 @@
+//! Undoing the latest change.
+
+use crate::support::{world::OTHER_ADMIN_KEY, *};
+
+#[tokio::test]
+async fn a_revert_keeps_the_record_and_adds_a_compensating_one() {
+    let world = World::mid_april().await;
+    let before = world.api.subscription("s").await;
+    let record = world.api.change("s", to("pro", json!({}))).await.is(201);
+    world.api.set_clock("2025-04-20").await;
+    let reverted = world.api.with_key(OTHER_ADMIN_KEY).undo("revert", &record).await.is(200);
+    assert_has(
+        &reverted,
+        json!({"status": "reverted", "first_billing_amount": "25.00", "created_by": "ops", "closed_by": "billing"}),
+    );
+    assert_eq!(world.api.subscription("s").await, merged(before, json!({"version": 3})));
+
+    let history = world.api.history("s").await;
+    assert_eq!(history[1], reverted);
+    assert_has(
+        &history[0],
+        json!({
+            "id": reverted["reversal_id"], "kind": "reversal", "reverts_change_id": record["id"], "created_by": "billing",
+            "from_plan_id": "pro", "to_plan_id": "basic", "refund_amount": "25.00", "first_billing_amount": "0.00", "carry_forward": "0.00",
+            "lines": [{"kind": "charge", "amount": "5.00"}, {"kind": "credit", "amount": "30.00"}],
+        }),
+    );
+    for again in &history {
+        world.api.undo("revert", again).await.fails(409, "not_revertible");
+    }
+    let events = json!([{"type": "change.applied", "data": record}, {"type": "change.reverted", "data": reverted}]);
+    assert_has(&world.api.events().await.into(), events);
+}
+
+#[tokio::test]
+async fn changes_are_reverted_latest_first_and_never_under_a_pending_one() {
+    let world = World::mid_april().await;
+    let first = world.api.change("s", to("max", json!({}))).await.is(201);
+    let second = world.api.change("s", to("pro", json!({"change_at": "immediate"}))).await.is(201);
+    let pending = world.api.change("s", to("basic", json!({}))).await.is(201);
+    for record in [&first, &second, &pending] {
+        world.api.undo("revert", record).await.fails(409, "not_revertible");
+    }
+    world.api.undo("cancel", &pending).await.is(200);
+    world.api.undo("revert", &first).await.fails(409, "not_revertible");
+    assert_has(&world.api.subscription("s").await, json!({"balance": "-60.00"}));
+    world.api.undo("revert", &second).await.is(200);
+    assert_has(&world.api.subscription("s").await, json!({"plan_id": "max", "balance": "0.00"}));
+    world.api.undo("revert", &first).await.is(200);
+    assert_has(&world.api.subscription("s").await, json!({"plan_id": "basic", "next_billing_date": "2025-05-01"}));
+    world.assert_verified().await;
+}
+
+#[tokio::test]
+async fn a_renewal_of_either_plan_ends_the_chance() {
+    let world = World::mid_april().await;
+    world.api.subscribe("daily", "basic", json!({})).await;
+    let monthly = world.api.change("s", to("pro", json!({}))).await.is(201);
+    let daily = world.api.change("daily", to("pro", json!({"billing_period": "DAILY"}))).await.is(201);
+    for (now, record) in [("2025-04-17T00:00:00Z", daily), ("2025-05-01T00:00:00Z", monthly)] {
+        world.api.set_clock(now).await;
+        world.api.undo("revert", &record).await.fails(409, "not_revertible");
+    }
+}

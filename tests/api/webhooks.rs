@@ -1,0 +1,137 @@
+//! Delivery to a real receiver on loopback.
+
+use axum::{
+    body::Bytes,
+    http::{HeaderMap, StatusCode, Uri},
+};
+use tokio::sync::{mpsc, oneshot};
+
+use crate::support::{world::serve, *};
+
+/// 32 bytes, in base64.
+const SECRET: &str = "whsec_MDEyMzQ1Njc4OWFiY2RlZjAxMjM0NTY3ODlhYmNkZWY=";
+
+/// A request that the receiver holds open until the test answers it.
+struct Received {
+    event: Value,
+    answer: oneshot::Sender<u16>,
+}
+
+struct Receiver {
+    url: String,
+    requests: mpsc::UnboundedReceiver<(Uri, HeaderMap, Bytes, oneshot::Sender<u16>)>,
+}
+
+impl Receiver {
+    async fn start() -> Self {
+        let (sender, requests) = mpsc::unbounded_channel();
+        let handle = async move |uri: Uri, headers: HeaderMap, body: Bytes| {
+            let (answer, status) = oneshot::channel();
+            sender.send((uri, headers, body, answer)).unwrap();
+            (StatusCode::from_u16(status.await.unwrap_or(500)).unwrap(), [("location", "/elsewhere")])
+        };
+        let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
+        let url = format!("http://{}/hook", listener.local_addr().unwrap());
+        tokio::spawn(axum::serve(listener, axum::Router::new().fallback(handle)).into_future());
+        Self { url, requests }
+    }
+
+    fn settings<'a>(&'a self, more: &[(&'a str, &'a str)]) -> Vec<(&'a str, &'a str)> {
+        [&[("PLANSHIFT_WEBHOOK_URL", self.url.as_str()), ("PLANSHIFT_WEBHOOK_SECRET", SECRET)], more].concat()
+    }
+
+    async fn next(&mut self) -> Received {
+        let (uri, headers, body, answer) = until("a webhook arrives", async || self.requests.try_recv().ok()).await;
+        assert_eq!(uri.path(), "/hook", "a redirect was followed");
+        standardwebhooks::Webhook::new(SECRET).unwrap().verify(&body, &headers).unwrap();
+        let event: Value = serde_json::from_slice(&body).unwrap();
+        assert_eq!(headers["webhook-id"], text(&event["id"]));
+        Received { event, answer }
+    }
+
+    async fn answer_next(&mut self, status: u16) -> Value {
+        let Received { event, answer } = self.next().await;
+        answer.send(status).unwrap();
+        event
+    }
+}
+
+async fn deliveries(api: &Client, status: &str, count: usize) -> Vec<Value> {
+    until(status, async || {
+        Some(api.all(&format!("/webhook-deliveries?status={status}")).await).filter(|all| all.len() == count)
+    })
+    .await
+}
+
+#[tokio::test]
+async fn two_replicas_deliver_each_event_once_when_all_goes_well() {
+    let mut receiver = Receiver::start().await;
+    let world = World::with(&receiver.settings(&[])).await;
+    let _replica = serve(&world.database.url(), &receiver.settings(&[])).await;
+    world.api.subscribe("s", "basic", json!({})).await;
+    for quantity in 2..42 {
+        world.api.change("s", to("basic", json!({"quantity": quantity}))).await.is(201);
+    }
+    let mut received = Vec::new();
+    for _ in 0..40 {
+        received.push(receiver.answer_next(204).await);
+    }
+    received.sort_by_key(|event| event["data"]["quantity"].as_i64());
+    assert_eq!(received, world.api.events().await);
+    assert!(deliveries(&world.api, "delivered", 40).await.iter().all(|delivery| delivery["attempts"] == 1));
+}
+
+#[tokio::test]
+async fn failures_are_retried_then_shown_and_can_be_sent_again() {
+    let mut receiver = Receiver::start().await;
+    let world =
+        World::with(&receiver.settings(&[("PLANSHIFT_WEBHOOK_DELAYS", "0,0"), ("PLANSHIFT_WEBHOOK_TIMEOUT", "2")]))
+            .await;
+    world.api.subscribe("s", "basic", json!({})).await;
+    world.api.change("s", to("pro", json!({}))).await.is(201);
+    let event = receiver.answer_next(500).await;
+    let _never_answered = receiver.next().await;
+    assert_eq!(receiver.answer_next(307).await, event);
+    let failed = json!({"event_id": event["id"], "attempts": 3, "last_error": "the receiver answered 307 Temporary Redirect", "next_attempt_at": null});
+    assert_has(&deliveries(&world.api, "failed", 1).await[0], failed);
+    assert!(world.api.get("/metrics").await.text.contains("planshift_webhook_failed_deliveries 1\n"));
+
+    for path in ["/webhook-deliveries/retry".into(), format!("/webhook-deliveries/{}/retry", text(&event["id"]))] {
+        assert_eq!(world.api.post(&path, json!({})).await.is(200), json!({"queued": 1}));
+        assert_eq!(receiver.answer_next(200).await, event);
+        deliveries(&world.api, "delivered", 1).await;
+    }
+}
+
+#[tokio::test]
+async fn a_failure_backs_off_with_jitter() {
+    let mut receiver = Receiver::start().await;
+    let world = World::with(&receiver.settings(&[("PLANSHIFT_WEBHOOK_DELAYS", "10000")])).await;
+    world.api.subscribe("s", "basic", json!({})).await;
+    for quantity in 2..12 {
+        world.api.change("s", to("basic", json!({"quantity": quantity}))).await.is(201);
+    }
+    for _ in 0..10 {
+        receiver.answer_next(503).await;
+    }
+    let waiting = "webhook_deliveries WHERE next_attempt_at - last_attempt_at BETWEEN '7500 s' AND '12600 s'";
+    until("all wait", async || (world.count(waiting).await == 10).then_some(())).await;
+    assert!(world.count("(SELECT DISTINCT date_trunc('minute', next_attempt_at - last_attempt_at) FROM webhook_deliveries) waits").await > 1);
+}
+
+#[tokio::test]
+async fn waiting_holds_no_connection_and_a_killed_sender_is_replaced() {
+    let mut receiver = Receiver::start().await;
+    let mut world =
+        World::with(&receiver.settings(&[("PLANSHIFT_POOL_SIZE", "1"), ("PLANSHIFT_WEBHOOK_TIMEOUT", "600")])).await;
+    world.api.subscribe("s", "basic", json!({})).await;
+    world.api.change("s", to("pro", json!({}))).await.is(201);
+    let held = receiver.next().await;
+    world.api.get("/plans").await.is(200);
+
+    world.server.kill().await;
+    world.sql("UPDATE webhook_deliveries SET next_attempt_at = now()").await;
+    let replica = serve(&world.database.url(), &receiver.settings(&[])).await;
+    assert_eq!(receiver.answer_next(200).await, held.event);
+    deliveries(&replica.api, "delivered", 1).await;
+}
