@@ -1,0 +1,125 @@
+//! The service beside stock pgbench, in one run on one PostgreSQL with fsync on: `cargo bench --bench service`.
+//! Name parts to run only those: `ratios`, `bulk`, `growth`. Everything stays on this machine and stops by itself.
+
+mod load;
+mod rig;
+
+use std::time::{Duration, Instant};
+
+use load::{Load, Measured, Work};
+use rig::{Rig, Service};
+
+const BOOK: u64 = 100_000;
+const CONNECTIONS: usize = 16;
+const ROUND: Duration = Duration::from_secs(10);
+const ROUNDS: usize = 3;
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() {
+    let parts: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let wanted = |part: &str| parts.is_empty() || parts.iter().any(|named| named == part);
+    let rig = Rig::start();
+    println!("{}", rig.describe());
+    if wanted("ratios") {
+        ratios(&rig).await;
+    }
+    if wanted("bulk") {
+        bulk(&rig).await;
+    }
+    if wanted("growth") {
+        growth(&rig).await;
+    }
+}
+
+fn median(mut rounds: Vec<Measured>) -> Measured {
+    rounds.sort_by(|one, other| one.per_second.total_cmp(&other.per_second));
+    rounds[rounds.len() / 2]
+}
+
+async fn ratios(rig: &Rig) {
+    rig.prepare_pgbench();
+    let loader = rig.service("ratios").await;
+    loader.import(BOOK).await;
+    // A fresh process, so that its peak memory is that of the load alone.
+    let service = loader.restart(rig);
+    rig.settle("ratios");
+    let load = Load { service: &service, connections: CONNECTIONS, subscriptions: 0..BOOK };
+    let mut rounds: [Vec<Measured>; 5] = Default::default();
+    for _ in 0..ROUNDS {
+        rounds[0].push(rig.pgbench("select-only", CONNECTIONS, ROUND));
+        rounds[1].push(load.run_for(Work::Preview, ROUND).await);
+        rounds[2].push(rig.pgbench("tpcb-like", CONNECTIONS, ROUND));
+        rounds[3].push(load.run_for(Work::Commit, ROUND).await);
+        rounds[4].push(load.run_for(Work::KeyedCommit, ROUND).await);
+    }
+    let [select, preview, tpcb, commit, keyed] = rounds.map(median);
+    println!("\n| {CONNECTIONS} connections | a second | p50 ms | p99 ms | ratio |\n|---|--:|--:|--:|--:|");
+    for (name, measured, baseline) in [
+        ("pgbench select-only", select, select),
+        ("preview", preview, select),
+        ("pgbench TPC-B", tpcb, tpcb),
+        ("commit", commit, tpcb),
+        ("commit with an Idempotency-Key", keyed, tpcb),
+    ] {
+        println!("| {name} | {measured} | {:.2} |", measured.per_second / baseline.per_second);
+    }
+    println!("\nPeak resident memory: {}. {}", service.peak_memory(), rig.verify("ratios"));
+}
+
+async fn timed(rows: u64, work: impl Future) -> f64 {
+    let started = Instant::now();
+    work.await;
+    rows as f64 / started.elapsed().as_secs_f64()
+}
+
+async fn bulk(rig: &Rig) {
+    println!("\n| Subscriptions a second | import | pricing | commit | peak memory |\n|---|--:|--:|--:|--:|");
+    for size in [BOOK / 10, BOOK] {
+        let database = format!("bulk_{size}");
+        let service = rig.service(&database).await;
+        let import = timed(size, service.import(size)).await;
+        let mut batch = String::new();
+        let pricing = timed(size, async { batch = service.price_batch(size).await }).await;
+        let commit = timed(size, service.commit_batch(&batch, size)).await;
+        println!("| {size} in a batch | {import:.0} | {pricing:.0} | {commit:.0} | {} |", service.peak_memory());
+        for connections in [1, CONNECTIONS].into_iter().filter(|_| size == BOOK) {
+            rig.settle(&database);
+            let load = Load { service: &service, connections, subscriptions: 0..size };
+            let [previews, commits] =
+                [load.run_for(Work::Preview, ROUND).await, load.run_for(Work::Commit, ROUND).await]
+                    .map(|it| it.per_second);
+            println!(
+                "| single routes, {connections} at a time | | {previews:.0} (batch: {:.1}×) | {commits:.0} (batch: {:.1}×) | |",
+                pricing / previews,
+                commit / commits
+            );
+        }
+    }
+}
+
+async fn growth(rig: &Rig) {
+    async fn row(name: &str, service: &Service, subscriptions: std::ops::Range<u64>) {
+        let load = Load { service, connections: 1, subscriptions };
+        let (preview, commit) = (load.run(Work::Preview, 5000).await, load.run(Work::Commit, 500).await);
+        println!(
+            "| {name} | {:.2} | {:.2} | {:.2} | {:.2} |",
+            preview.p50_ms, preview.p99_ms, commit.p50_ms, commit.p99_ms
+        );
+    }
+    println!("\n| One connection, ms | preview p50 | p99 | commit p50 | p99 |\n|---|--:|--:|--:|--:|");
+    for size in [BOOK, BOOK * 10] {
+        let database = format!("growth_{size}");
+        let service = rig.service(&database).await;
+        let import = timed(size, service.import(size)).await;
+        let memory = service.peak_memory();
+        rig.settle(&database);
+        row(&format!("{size} subscriptions"), &service, 0..size).await;
+        if size == BOOK {
+            row("one subscription, new", &service, 0..1).await;
+            Load { service: &service, connections: 1, subscriptions: 0..1 }.run(Work::Commit, 10_000).await;
+            row("the same, after 10000 more changes", &service, 0..1).await;
+        } else {
+            println!("\nImporting {size}: {import:.0} a second, peak memory {memory}.");
+        }
+    }
+}
