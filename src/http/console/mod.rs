@@ -16,7 +16,37 @@ macro_rules! embedded {
     ($($name:literal),+ $(,)?) => { &[$(($name, include_str!(concat!("files/", $name)))),+] };
 }
 
-const FILES: &[(&str, &str)] = embedded!["index.html"];
+const FILES: &[(&str, &str)] = embedded![
+    "api.js",
+    "batch-form.js",
+    "batch-list.js",
+    "batch.js",
+    "change-fields.js",
+    "change-panel.js",
+    "controls.css",
+    "dates.js",
+    "dialog.js",
+    "dom.js",
+    "fields.js",
+    "figures.css",
+    "histogram.js",
+    "history.js",
+    "icon.svg",
+    "import.js",
+    "index.html",
+    "layout.css",
+    "main.js",
+    "money.js",
+    "operations.js",
+    "paging.js",
+    "problem.js",
+    "record.js",
+    "sign-in.js",
+    "subscription-list.js",
+    "subscription.js",
+    "timeline.js",
+    "words.js"
+];
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(get_console)).routes(routes!(get_console_file))

@@ -1,0 +1,91 @@
+// The shell: who is calling, and which page the address names.
+
+import { apiKey, get } from './api.js';
+import { batchFormPage } from './batch-form.js';
+import { batchListPage } from './batch-list.js';
+import { batchPage } from './batch.js';
+import { closeDialogs } from './dialog.js';
+import { button, clearToast, fill, h, pageHeading } from './dom.js';
+import { importPage } from './import.js';
+import { problemNotice } from './problem.js';
+import { signInPage } from './sign-in.js';
+import { subscriptionListPage } from './subscription-list.js';
+import { subscriptionPage } from './subscription.js';
+import { badge } from './words.js';
+
+/**
+ * @typedef {object} Visit what a page is built from
+ * @property {string} id the id in the address, if it has one
+ * @property {URLSearchParams} query
+ * @property {boolean} isAdmin
+ * @property {string} now the service's clock when the page was opened
+ * @property {AbortSignal} signal aborted when the page is left
+ */
+
+const ROUTES = [
+  [/^\/subscriptions$/, subscriptionListPage],
+  [/^\/subscriptions\/([\w.:-]+)$/, subscriptionPage],
+  [/^\/import$/, importPage],
+  [/^\/batches$/, batchListPage],
+  [/^\/batches\/new$/, batchFormPage],
+  [/^\/batches\/([\w-]+)$/, batchPage],
+];
+
+const [main, nav] = [document.querySelector('main'), document.querySelector('nav')];
+let visit = new AbortController();
+
+function signOut() {
+  apiKey.forget();
+  show();
+}
+
+function showCaller(caller, route) {
+  nav.hidden = !caller;
+  for (const link of nav.children) link.ariaCurrent = link.hash && `#${route}`.startsWith(link.hash) ? 'page' : null;
+  fill(document.getElementById('caller'),
+    caller && [h('span', caller.name), badge(caller.role), apiKey.get() && button('button', 'Sign out', signOut)]);
+}
+
+async function build(signal) {
+  const [route, query] = (location.hash.replace(/^#\/?$/, '').slice(1) || '/subscriptions').split('?');
+  try {
+    const caller = await get('/whoami', { signal });
+    showCaller(caller, route);
+    for (const [pattern, page] of ROUTES) {
+      const match = pattern.exec(route);
+      if (!match) continue;
+      const isAdmin = caller.role === 'admin';
+      return await page({ id: match[1], query: new URLSearchParams(query), isAdmin, now: caller.now, signal });
+    }
+    return [pageHeading('No such page'), h('p', h('a', { href: '#/subscriptions' }, 'Go to the subscriptions'))];
+  } catch (error) {
+    if (error.status !== 401) {
+      return [pageHeading('This page could not be opened'), problemNotice(error), h('p', button('button', 'Try again', show))];
+    }
+    apiKey.forget();
+    showCaller(null, route);
+    return signInPage(show);
+  }
+}
+
+async function show() {
+  visit.abort();
+  visit = new AbortController();
+  const { signal } = visit;
+  closeDialogs();
+  clearToast();
+  // The page that is being left must not take a click meant for the next.
+  main.inert = true;
+  const page = await build(signal);
+  if (signal.aborted) return;
+  fill(main, page);
+  main.inert = false;
+  const heading = main.querySelector('h1');
+  document.title = `${heading.textContent} · planshift`;
+  scrollTo(0, 0);
+  (main.querySelector('[data-first-focus]') ?? heading).focus();
+}
+
+addEventListener('hashchange', show);
+addEventListener('key-refused', signOut);
+show();
