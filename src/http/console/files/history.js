@@ -4,7 +4,7 @@ import { get, path, write } from './api.js';
 import { moment, timeIn } from './dates.js';
 import { confirm, inform } from './dialog.js';
 import { button, card, h } from './dom.js';
-import { isZero, money } from './money.js';
+import { isZero, money, negated } from './money.js';
 import { pagedTable } from './paging.js';
 import { ledger, warnings } from './record.js';
 import { badge, capitalised, changeTitle, counted } from './words.js';
@@ -50,6 +50,7 @@ function revertButton(record, { plans, isAdmin, written }) {
 function showRecord(record, { subscription, plans }) {
   const by = (name, instant) => `${name}, ${timeIn(instant, subscription.timezone)}`;
   const facts = [
+    ['Credit balance after it', money(negated(record.carry_forward), record.currency)],
     ['Record', h('code', record.id)],
     ['Made by', by(record.created_by, record.created_at)],
     record.closed_at && [`${capitalised(record.status)} by`, by(record.closed_by, record.closed_at)],

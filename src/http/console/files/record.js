@@ -50,7 +50,7 @@ export function ledger(record) {
     h('td.number', money(amount)));
   const lines = record.lines.map(({ description, amount, kind, tax_amount: tax }) =>
     (kind === 'credit' ? [description, negated(amount), kind, negated(tax)] : [description, amount, kind, tax]));
-  const [label, total] = reversal ? ['To give back', record.refund_amount] : [dueLabel(record), record.first_billing_amount];
+  const [label, total] = reversal ? ['Refund', negated(record.refund_amount)] : [dueLabel(record), record.first_billing_amount];
   const column = (title) => h('th.number', { scope: 'col' }, title);
   return h('table.ledger', { 'aria-label': 'Lines' },
     h('thead', h('tr', h('th', { scope: 'col' }, 'Line'), taxed && column('Tax'), column(record.currency))),

@@ -6,7 +6,7 @@ import { counted, planName } from './words.js';
 
 const KINDS = {
   used: 'Used',
-  arrears: 'Used, billed now',
+  arrears: 'Used, billed in arrears',
   credit: 'Credited',
   unused: 'Not credited',
   renewed: 'Renews until then',
