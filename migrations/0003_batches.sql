@@ -4,7 +4,9 @@ CREATE TYPE row_outcome AS ENUM ('priced', 'refused', 'committed', 'skipped');
 CREATE TABLE batches (
     id             uuid PRIMARY KEY,
     status         batch_status NOT NULL,
+    -- Without its list of ids, which the chunks hold.
     filter         jsonb NOT NULL,
+    listed_ids     integer,
     target_plan_id text COLLATE "C" NOT NULL REFERENCES plans,
     request        jsonb NOT NULL,
     metadata       jsonb NOT NULL,

@@ -20,6 +20,9 @@ impl FromStr for Id {
         if !(1..=128).contains(&text.len()) || !text.bytes().all(allowed) {
             return Err(Refusal::unreadable(text, "an id: use 1 to 128 of A-Z a-z 0-9 _ . : -"));
         }
+        if matches!(text, "." | "..") {
+            return Err(Refusal::unreadable(text, "an id that a URL can hold"));
+        }
         Ok(Self(text.into()))
     }
 }

@@ -15,7 +15,7 @@ use super::{
     reply::{Reply, ok},
 };
 use crate::{
-    engine::{Id, Instant, Label, Metadata, Money},
+    engine::{Instant, Label, Money},
     service::{Caller, Error, expires_at},
     store::{
         Answer,
@@ -51,7 +51,9 @@ struct Batch {
     status: BatchStatus,
     /// Without its list of ids, which the report has.
     filter: BatchFilter,
-    target_plan_id: Id,
+    /// How many ids the filter listed, if it had a list.
+    listed_ids: Option<i32>,
+    change: DtoSubscriptionChangeRequest,
     /// Subscriptions in the cohort. Each ends up `priced` or `refused`.
     total: i64,
     priced: i64,
@@ -65,7 +67,6 @@ struct Batch {
     committed_totals: BTreeMap<&'static str, BatchTotals>,
     refusals: Vec<BatchCause>,
     skips: Vec<BatchCause>,
-    metadata: Metadata,
     /// Also the instant at which it is priced.
     created_at: Instant,
     created_by: Label,
@@ -114,11 +115,17 @@ impl Batch {
             rows.map(|it| BatchCause { code: it.cause.clone(), count: it.subscriptions, detail: it.example.clone() })
                 .collect()
         };
+        let order = &batch.order;
         Self {
-            id: batch.order.id,
+            id: order.id,
             status: batch.status,
             filter: batch.filter.clone(),
-            target_plan_id: batch.order.target_plan_id.clone(),
+            listed_ids: batch.listed_ids,
+            change: DtoSubscriptionChangeRequest::restate(
+                (&order.target_plan_id).into(),
+                order.request.clone(),
+                order.metadata.clone(),
+            ),
             total: batch.total,
             priced: batch.priced,
             refused: batch.refused,
@@ -128,9 +135,8 @@ impl Batch {
             committed_totals: totals(RowOutcome::Committed),
             refusals: causes(RowOutcome::Refused),
             skips: causes(RowOutcome::Skipped),
-            metadata: batch.order.metadata.clone(),
-            created_at: batch.order.created_at,
-            created_by: batch.order.created_by.clone(),
+            created_at: order.created_at,
+            created_by: order.created_by.clone(),
             committed_by: batch.committed_by.clone(),
             expires_at: expires_at(batch),
         }

@@ -98,6 +98,46 @@ struct NewProductRatePlan {
 }
 
 impl DtoSubscriptionChangeRequest {
+    /// A stored request, spelled out again.
+    pub fn restate(target_plan_id: Label, request: ChangeRequest, metadata: Metadata) -> Self {
+        let (change_at, effective_date) = match request.timing {
+            Timing::ByGrade => (None, None),
+            Timing::Immediately => (Some(ChangeAt::Immediate), None),
+            Timing::EndOfPeriod => (Some(ChangeAt::EndOfPeriod), None),
+            Timing::On(date) => (None, Some(date)),
+        };
+        Self {
+            target_plan_id,
+            billing_cadence: request.cadence,
+            billing_cycle: request.cycle,
+            billing_period: request.interval.period(),
+            proration_behavior: request.proration,
+            billing_period_count: Some(request.interval.count().into()),
+            change_at,
+            metadata: Some(metadata),
+            effective_policy: None,
+            effective_date,
+            sub_type: request.sub_type,
+            rate_plan_id: request.selector.rate_plan_id,
+            subscription_rate_plan_number: request.selector.subscription_rate_plan_number,
+            product_rate_plan_id: request.selector.product_rate_plan_id,
+            product_rate_plan_number: request.selector.product_rate_plan_number,
+            new_product_rate_plan: Some(NewProductRatePlan {
+                product_rate_plan_id: request.stated_plan_id,
+                product_rate_plan_number: request.stated_plan_number,
+                unit_amount: request.unit_amount,
+                subscription_rate_plan_number: request.new_number,
+            }),
+            quantity: request.quantity,
+            prorate: Some(request.prorate),
+            anchor: Some(request.anchor),
+            round: request.round,
+            replace_pending: Some(request.replace_pending),
+            end_trial: Some(request.end_trial),
+            quote: None,
+        }
+    }
+
     pub fn to_request(&self) -> Result<ChangeRequest, Refusal> {
         let defaults = ChangeRequest::new(Interval::new(self.billing_period, self.billing_period_count.unwrap_or(1))?);
         let none = NewProductRatePlan::default();

@@ -132,7 +132,10 @@ async fn only_a_batch_with_immediate_changes_expires() {
     world.api.set_clock("2025-04-17").await;
     world.api.move_batch("commit", &immediate).await.fails(409, "quote_stale");
     world.api.move_batch("commit", &scheduled).await.is(202);
-    assert_has(&world.api.batch_when(&scheduled, "done").await, json!({"committed": 1, "expires_at": null}));
+    assert_has(
+        &world.api.batch_when(&scheduled, "done").await,
+        json!({"committed": 1, "expires_at": null, "change": to("pro", json!({"change_at": "end_of_period"}))}),
+    );
 }
 
 #[tokio::test]

@@ -164,6 +164,7 @@ async fn a_new_subscription_is_checked() {
     };
     for (fields, pointer) in [
         (json!({"id": "a/b"}), "/id"),
+        (json!({"id": ".."}), "/id"),
         (json!({"id": "a".repeat(129)}), "/id"),
         (json!({"currency": "XAU"}), "/currency"),
         (json!({"timezone": "Mars/Olympus"}), "/timezone"),

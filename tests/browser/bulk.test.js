@@ -53,6 +53,7 @@ pageTest('a bad file is explained, a good one imported, and its batch reviewed a
   await control(page, 'New plan').selectOption('pro');
   await button(page, 'Price the batch').click();
   await shows(status(page), 'Commit before 12 Apr 2025, 10:00 UTC');
+  await shows(page.getByRole('region', { name: 'Progress' }), 'Billed every month · takes effect by grade');
   assert.deepEqual(await rows(table(page, 'Totals as priced')), [totals(seats)]);
   const [refusal] = await rows(table(page, 'Refused when priced'));
   assert.deepEqual([refusal[0], refusal[2]], ['Another change is scheduled change_pending', '1']);

@@ -21,6 +21,7 @@ WITH cohort AS (
     GROUP BY chunk
     RETURNING cardinality(subscription_ids) AS size
 )
-INSERT INTO batches (id, status, filter, target_plan_id, request, metadata, created_at, created_by, total)
-SELECT $1, CASE count(*) WHEN 0 THEN 'ready' ELSE 'pricing' END::batch_status, $2, $3, $4, $5, $6, $7, coalesce(sum(size), 0)
+INSERT INTO batches (id, status, filter, listed_ids, target_plan_id, request, metadata, created_at, created_by, total)
+SELECT $1, CASE count(*) WHEN 0 THEN 'ready' ELSE 'pricing' END::batch_status,
+    $2, cardinality($12), $3, $4, $5, $6, $7, coalesce(sum(size), 0)
 FROM chunks

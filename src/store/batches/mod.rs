@@ -59,6 +59,7 @@ pub(crate) struct BatchOrder {
 pub(crate) struct Batch {
     pub order: BatchOrder,
     pub filter: BatchFilter,
+    pub listed_ids: Option<i32>,
     pub status: BatchStatus,
     pub committed_by: Option<Label>,
     pub pinned: bool,
@@ -173,7 +174,7 @@ async fn batches(connection: &mut PgConnection, oldest: Uuid, newest: Uuid, limi
         r#"SELECT id, status AS "status: BatchStatus", filter AS "filter: Json<BatchFilter>", target_plan_id AS "target_plan_id: Id",
                request AS "request: Json<ChangeRequest>", metadata AS "metadata: Json<Metadata>",
                created_at AS "created_at: Instant", created_by AS "created_by: Label", committed_by AS "committed_by: Label",
-               pinned, total, priced, refused, committed, skipped,
+               listed_ids, pinned, total, priced, refused, committed, skipped,
                ARRAY(SELECT t FROM batch_totals t WHERE batch_id = b.id ORDER BY currency) AS "totals!: Vec<TotalsRow>",
                ARRAY(SELECT c FROM batch_causes c WHERE batch_id = b.id ORDER BY subscriptions DESC, cause) AS "causes!: Vec<Cause>"
            FROM batches b WHERE id BETWEEN $1 AND $2 ORDER BY id DESC LIMIT $3"#,
@@ -203,6 +204,7 @@ async fn batches(connection: &mut PgConnection, oldest: Uuid, newest: Uuid, limi
                 created_by: row.created_by,
             },
             filter: row.filter.0,
+            listed_ids: row.listed_ids,
             status: row.status,
             committed_by: row.committed_by,
             pinned: row.pinned,

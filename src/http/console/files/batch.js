@@ -7,7 +7,7 @@ import { button, card, fill, h, pageHeading, setAvailable, stats, table, toast }
 import { histogram } from './histogram.js';
 import { money, signedMoney } from './money.js';
 import { problemNotice } from './problem.js';
-import { PERIODS, badge, batchStatus, batchTitle, cause, count, counted, planName } from './words.js';
+import { PERIODS, badge, batchStatus, batchTitle, cause, count, counted, interval, planName } from './words.js';
 
 const POLL_INTERVAL = 500;
 
@@ -48,8 +48,32 @@ function stateOf(batch, status) {
   }[status];
 }
 
-function origin({ filter, created_by: name, created_at: instant }) {
-  const cohort = [filter.currency, filter.billing_period && PERIODS[filter.billing_period][0]].filter(Boolean);
+/** The change that was asked for. Options at their defaults go unsaid. */
+function terms({ change }) {
+  const timing = { immediate: 'at once', end_of_period: 'at the end of each period' }[change.change_at]
+    ?? (change.effective_date ? `on ${change.effective_date}` : 'by grade: downgrades wait');
+  const addOn = change.product_rate_plan_id ?? change.product_rate_plan_number ?? change.subscription_rate_plan_number ?? change.rate_plan_id;
+  const price = change.new_product_rate_plan.unit_amount;
+  return [
+    `Billed every ${interval(change)}`, `takes effect ${timing}`,
+    addOn && `changes the rate plan ${addOn}`,
+    change.quantity && counted(change.quantity, 'seat'),
+    price && `at a unit price of ${price}`,
+    change.billing_cycle === 'calendar' && 'calendar cycle',
+    change.billing_cadence === 'ONETIME' && 'one period, then it ends',
+    change.anchor === 'keep' && 'billing day kept',
+    change.proration_behavior === 'none' && 'unused time is given up',
+    change.prorate === 'period' && 'credit buys days',
+    change.round && `credit rounded ${change.round.replace('_', ' ')}`,
+    change.sub_type && `counts as ${change.sub_type}`,
+    change.replace_pending && 'replaces scheduled changes',
+    change.end_trial && 'ends trials',
+  ].filter(Boolean).join(' · ');
+}
+
+function origin({ filter, listed_ids: ids, created_by: name, created_at: instant }) {
+  const period = filter.billing_period && PERIODS[filter.billing_period][0];
+  const cohort = [filter.currency, period, ids !== null && counted(ids, 'listed id')].filter(Boolean);
   return [...cohort.map((term) => `${term} only`), `Started by ${name}, ${utcTime(instant)}`].join(' · ');
 }
 
@@ -129,8 +153,9 @@ export async function batchPage({ id, isAdmin, now, signal }) {
   }
 
   const commitButton = button('button.primary', 'Commit…', () => decide('commit', 'The commit has started.', {
-    title: `Move ${counted(batch.priced, 'subscription')} to ${planName(plans, batch.target_plan_id)}?`,
+    title: `Move ${counted(batch.priced, 'subscription')} to ${planName(plans, batch.change.target_plan_id)}?`,
     body: [
+      h('p', terms(batch)),
       totalsTable('Totals to commit', batch.totals),
       h('p', 'A subscription whose amounts would now differ is skipped. Changes can be undone only one subscription at a time.'),
     ],
@@ -153,7 +178,8 @@ export async function batchPage({ id, isAdmin, now, signal }) {
   return [
     pageHeading(batchTitle(batch, plans), statusBadge, h('span.muted', origin(batch))),
     h('section.card', { 'aria-label': 'Progress' },
-      h('div.with-action', state, h('div.actions', reportButton, cancelButton, commitButton)), progress, failure, counts),
+      h('div.with-action', state, h('div.actions', reportButton, cancelButton, commitButton)),
+      h('p.muted', terms(batch)), progress, failure, counts),
     totals,
     spread,
     causes,

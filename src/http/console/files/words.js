@@ -36,7 +36,7 @@ export function changeTitle(record, plans) {
   }[record.kind];
 }
 
-export function batchTitle({ filter, target_plan_id: target }, plans) {
+export function batchTitle({ filter, change: { target_plan_id: target } }, plans) {
   return `${filter.plan_id ? planName(plans, filter.plan_id) : 'Any plan'} → ${planName(plans, target)}`;
 }
 
