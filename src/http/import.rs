@@ -2,7 +2,7 @@
 
 use axum::{
     body::{Body, HttpBody},
-    http::HeaderMap,
+    http::{HeaderMap, header},
 };
 use http_body_util::BodyExt;
 use serde::Deserialize;
@@ -49,6 +49,14 @@ struct ImportQuery {
     encoding: Option<Encoding>,
 }
 
+/// Clients declare UTF-8 whatever they send, so only another charset counts.
+fn declared_code_page(headers: &HeaderMap) -> Option<Encoding> {
+    let content_type = headers.get(header::CONTENT_TYPE)?.to_str().ok()?.to_ascii_lowercase();
+    let charset =
+        content_type.split(';').find_map(|parameter| parameter.trim().strip_prefix("charset="))?.trim_matches('"');
+    charset.parse().ok().filter(|_| !matches!(charset, "utf-8" | "utf8" | "us-ascii"))
+}
+
 /// Import subscriptions from CSV
 ///
 /// The columns are the fields of a new subscription. All rows are stored or none; a failure lists each bad row's line,
@@ -64,6 +72,7 @@ async fn import_subscriptions(
     mut body: Body,
 ) -> Reply {
     let ImportQuery { dry_run: Flag(dry_run), date_order, decimal_mark, encoding } = query;
+    let encoding = encoding.or_else(|| declared_code_page(&headers));
     let options = Options { dry_run, date_order, decimal_mark, encoding };
     Service::may_import(conditions.caller(), options)?;
     if !matches!(media_type(&headers).as_str(), "text/csv" | "text/tab-separated-values") {

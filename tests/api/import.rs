@@ -109,7 +109,7 @@ async fn every_bad_row_is_named_and_nothing_is_stored() {
     let world = World::mid_april().await;
     let good: String = (0..1500).map(|index| format!("g{index},basic,USD,MONTHLY,,\r\n")).collect();
     let bad = "\r\nx1,absent,USD,MONTHLY,,\r\nx2,basic,EUR,MONTHLY,,\r\n\r\n\r\nx3,basic,USD,SOMETIMES,0,\r\ng7,basic,USD,MONTHLY,,\r\n\
-        s,pro,USD,MONTHLY,,\r\nx4,basic,USD,MONTHLY,1,9,50\r\nx5,basic,USD,MONTHLY,1,€9\r\nx6,,USD,MONTHLY,,\r\n\"x7\r\n\",basic,USD,MONTHLY,1,1.999\r\n\"x8,basic,USD,MONTHLY,,";
+        s,pro,USD,MONTHLY,,\r\nx4,basic,USD,MONTHLY,1,9,50\r\nx5,basic,USD,MONTHLY,1,€9\r\nx6,,USD,MONTHLY,,\r\n\"x7\r\n\",basic,USD,MONTHLY,1,1.999\r\n\"x8,basic,USD,MONTHLY,,\r\nx9,basic,USD,MONTHLY,,";
     let file = format!("Title\r\nid,plan_id,currency,billing_period,quantity,unit_amount\r\n{good}{bad}");
     let problem = world.api.import("decimal_mark=point", file).await.fails(422, "invalid_request");
     let places: Vec<_> = problem["errors"]
@@ -131,10 +131,7 @@ async fn every_bad_row_is_named_and_nothing_is_stored() {
             (1512, Some("unit_amount")),
             (1513, Some("plan_id")),
             (1514, Some("unit_amount")),
-            (1516, Some("currency")),
-            (1516, Some("plan_id")),
-            (1516, Some("billing_period")),
-            (1516, Some("id")),
+            (1516, None),
         ]
     );
     assert_eq!(world.count("subscriptions").await, 1);
@@ -197,4 +194,40 @@ async fn the_command_imports_and_reports_by_line() {
     assert_eq!(import(&["--date-order", "mdy", "--dry-run"]).await, (true, "1 would be created, 0 unchanged\n".into()));
     assert_eq!(import(&["--date-order", "mdy"]).await, (true, "1 created, 0 unchanged\n".into()));
     assert_eq!(world.api.subscription("a").await["start_date"], "2025-03-04T00:00:00Z");
+}
+
+#[tokio::test]
+async fn what_could_be_misread_is_refused() {
+    let world = World::new().await;
+    let header = "plan_id,currency,billing_period,unit_amount,quantity";
+    for (query, rest, line, cause) in [
+        // One decimal comma does not make 1.20 of 1,200 dollars, or one seat of a thousand.
+        ("", "\npro,USD,MONTHLY,\"12,50\",1\npro,USD,MONTHLY,\"$1,200\",1", 3, "ambiguous"),
+        ("", "\npro,USD,MONTHLY,\"12,50\",1\npro,USD,MONTHLY,1,\"1,000\"", 3, "ambiguous"),
+        ("decimal_mark=point", "\npro,USD,MONTHLY,\"12,34\",1", 2, "decimal point"),
+        ("", "\npro,USD,MONTHLY,12,50,", 2, "under no column"),
+        ("", "\npro,USD,MONTHLY,125.00,40\npro,USD,MONTHLY,12", 3, "cut short"),
+        (
+            "",
+            "\npro,USD,MONTHLY,25,3\nplan_id,currency,billing_period,quantity,unit_amount\npro,USD,MONTHLY,3,25",
+            3,
+            "currency",
+        ),
+        ("", ",metadata.note\npro,USD,MONTHLY,1,1,\"big client\npro,USD,MONTHLY,1,1,small", 2, "quote left open"),
+        ("", ",start_date\npro,USD,MONTHLY,1,1,01/13/2025\npro,USD,MONTHLY,1,1,03.04.2025", 3, "ambiguous"),
+    ] {
+        let problem = world.api.import(query, format!("{header}{rest}")).await.fails(422, "invalid_request");
+        assert!(problem["errors"][0]["line"] == line && text(&problem["detail"]).contains(cause), "{problem}");
+    }
+    let polish = encoding_rs::WINDOWS_1250
+        .encode("id,metadata.city,plan_id,currency,billing_period\npl,\"Łódź\nPL\",basic,USD,MONTHLY")
+        .0
+        .to_vec();
+    world
+        .api
+        .with("content-type", "text/csv; charset=windows-1250")
+        .send("POST", "/subscriptions/import", polish)
+        .await
+        .is(200);
+    assert_eq!(world.api.subscription("pl").await["metadata"]["city"], "Łódź\nPL");
 }

@@ -31,6 +31,9 @@ keywords! {
     }
 }
 
+/// Where a header reads as well under two, the later wins.
+pub(super) const DELIMITERS: [char; 4] = ['|', '\t', ';', ','];
+
 pub(super) const REQUIRED: [Column; 3] = [Column::PlanId, Column::Currency, Column::BillingPeriod];
 
 /// Whether two spellings have the same letters and digits.
@@ -100,6 +103,6 @@ impl Header {
 
     /// Files that were joined end to end repeat their header.
     pub fn is_repeated_by(&self, row: &StringRecord) -> bool {
-        REQUIRED.iter().all(|column| self.cell(row, *column).is_some_and(|cell| same_word(cell, column.as_str())))
+        self.cells.iter().enumerate().all(|(place, name)| same_word(name, row.get(place).unwrap_or_default()))
     }
 }

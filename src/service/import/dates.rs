@@ -72,8 +72,9 @@ fn date(cell: &str, text: &str, conventions: &Conventions) -> Result<NaiveDate, 
         (None | Some(Mdy), _) if month_named(parts[1]).is_some() => &[Dmy],
         (Some(stated), _) => std::slice::from_ref(stated),
         _ if parts[2].len() != 4 => &[Dmy, Mdy, Ymd],
+        // Dates with dots put the day first wherever they are used, so a file that shows otherwise is in doubt.
+        (_, Some(Mdy)) if text.contains('.') => &[Dmy, Mdy],
         (_, Some(shown)) => std::slice::from_ref(shown),
-        // Dates with dots put the day first wherever they are used.
         _ if text.contains('.') && assemble(parts, Dmy).is_some() => &[Dmy],
         _ => &[Dmy, Mdy],
     };

@@ -38,7 +38,7 @@ pub(crate) fn disk_fault(error: io::Error) -> Error {
     Error::new(Code::Unavailable, format!("the file could not be buffered: {error}"))
 }
 
-/// A temporary file of the same text, in which every line, the last too, ends in a line feed.
+/// A temporary file of the same text, with line feeds for line ends and one more at its end.
 pub(super) fn to_utf8(mut file: File, stated: Option<Encoding>) -> Result<File> {
     let mut head = Vec::new();
     file.rewind().and_then(|()| (&file).take(4096).read_to_end(&mut head)).map_err(disk_fault)?;

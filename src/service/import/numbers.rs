@@ -41,18 +41,29 @@ pub(super) fn mark_shown(cell: &str) -> Option<DecimalMark> {
     }
 }
 
-fn decimal(cell: &str, number: &str, mark: Option<DecimalMark>) -> Result<Amount, Refusal> {
-    match (plain(number, DecimalMark::Point), plain(number, DecimalMark::Comma), mark) {
-        (Some(point), Some(comma), None) if point != comma => Err(Refusal::invalid(
-            "",
-            format!(
-                "{cell:?} is ambiguous: it could be {} or {}; set the decimal_mark option to point or comma",
-                point.parse::<Amount>()?,
-                comma.parse::<Amount>()?
-            ),
-        )),
-        (_, Some(only), Some(DecimalMark::Comma)) | (Some(only), ..) | (None, Some(only), _) => only.parse(),
-        (None, None, _) => Err(Refusal::unreadable(cell, "a number, zero or more, such as 12.50")),
+/// `has_thousandths` says whether three digits after the mark can be a fraction of this value.
+fn decimal(cell: &str, number: &str, conventions: &Conventions, has_thousandths: bool) -> Result<Amount, Refusal> {
+    let reading = |mark| plain(number, mark).map(|plain| plain.parse::<Amount>()).transpose();
+    let unreadable = || Refusal::unreadable(cell, "a number, zero or more, such as 12.50");
+    if let Some(stated) = conventions.stated_mark {
+        return reading(stated)?
+            .ok_or_else(|| Refusal::unreadable(cell, &format!("a number, zero or more, with a decimal {stated}")));
+    }
+    let (point, comma) = match (reading(DecimalMark::Point)?, reading(DecimalMark::Comma)?) {
+        (Some(point), Some(comma)) if point != comma => (point, comma),
+        (point, comma) => return point.or(comma).ok_or_else(unreadable),
+    };
+    // It is like 1,234 or 1.234. Other cells may show that its mark groups thousands, but they never make it a
+    // fraction that its column cannot have. In a plain CSV, 4.510 dinars is just how the API writes them.
+    let own_mark = if number.contains(',') { DecimalMark::Comma } else { DecimalMark::Point };
+    let as_the_api_writes = (conventions.plain_csv && own_mark == DecimalMark::Point).then_some(own_mark);
+    match conventions.shown_mark.or(as_the_api_writes).filter(|mark| has_thousandths || *mark != own_mark) {
+        Some(DecimalMark::Point) => Ok(point),
+        Some(DecimalMark::Comma) => Ok(comma),
+        None => {
+            let advice = "set the decimal_mark option to point or comma";
+            Err(Refusal::invalid("", format!("{cell:?} is ambiguous: it could be {point} or {comma}; {advice}")))
+        }
     }
 }
 
@@ -69,14 +80,11 @@ pub(super) fn amount(cell: &str, currency: Option<Currency>, conventions: &Conve
             return Err(Refusal::unreadable(cell, &format!("an amount of {currency}")));
         }
     }
-    // In a plain CSV, 4.510 dinars is just how the API writes them.
-    let as_the_api_writes =
-        conventions.plain_csv && !number.contains(',') && currency.is_some_and(|currency| currency.digits() >= 3);
-    decimal(cell, number, conventions.decimal_mark.or(as_the_api_writes.then_some(DecimalMark::Point)))
+    decimal(cell, number, conventions, currency.is_some_and(|currency| currency.digits() >= 3))
 }
 
 pub(super) fn whole(cell: &str, conventions: &Conventions) -> Result<i64, Refusal> {
-    decimal(cell, cell, conventions.decimal_mark)?
+    decimal(cell, cell, conventions, false)?
         .to_string()
         .parse()
         .map_err(|_| Refusal::unreadable(cell, "a whole number"))
@@ -85,5 +93,6 @@ pub(super) fn whole(cell: &str, conventions: &Conventions) -> Result<i64, Refusa
 /// A percentage has no thousands, so either mark is the decimal one.
 pub(super) fn percent(cell: &str) -> Result<Percent, Refusal> {
     let mark = if cell.contains(',') { DecimalMark::Comma } else { DecimalMark::Point };
-    decimal(cell, cell.trim_end_matches('%').trim_end(), Some(mark))?.to_string().parse()
+    let number = plain(cell.trim_end_matches('%').trim_end(), mark);
+    number.ok_or_else(|| Refusal::unreadable(cell, "a percentage such as 8.875"))?.parse()
 }

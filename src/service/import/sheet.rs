@@ -9,7 +9,7 @@ use csv::StringRecord;
 
 use super::{
     MAX_BYTES, MAX_ROWS, Options, Row,
-    columns::{Column, Header, column_named, trimmed},
+    columns::{Column, DELIMITERS, Header, column_named, trimmed},
     dates, decode,
     decode::disk_fault,
     fault, numbers,
@@ -67,8 +67,12 @@ impl Sheet {
         }
         let table = Table::find(decode::to_utf8(file, options.encoding)?)?;
         let (mut rows, mut order, mut mark, mut width) = (0, Evidence::None, Evidence::None, Evidence::None);
-        table.each_row(|_, cells| {
+        // The last row's line, if it is the only one with cells missing.
+        let (mut short_rows, mut short_last) = (0, None);
+        table.each_row(|line, cells| {
             rows += 1;
+            short_rows += u64::from(cells.len() < table.header.cells.len());
+            short_last = (cells.len() < table.header.cells.len() && short_rows == 1 && rows > 1).then_some(line);
             width.add(cells.len());
             let values =
                 |columns: &'static [Column]| columns.iter().filter_map(|column| table.header.cell(cells, *column));
@@ -83,12 +87,17 @@ impl Sheet {
         if rows > MAX_ROWS {
             return Err(too_large());
         }
+        let is_unfinished = short_last.is_some() && !table.had_final_line_end().map_err(disk_fault)?;
+        // Every row may end in a spare delimiter. Among commas, that cannot be told from an unquoted decimal comma.
+        let common_width = width.settled().filter(|_| table.delimiter != b',');
         let conventions = Conventions {
             stated_order: options.date_order,
             shown_order: order.settled(),
-            decimal_mark: options.decimal_mark.or(mark.settled()),
+            stated_mark: options.decimal_mark,
+            shown_mark: mark.settled(),
+            cut_short: short_last.filter(|_| is_unfinished),
             plain_csv: table.delimiter == b',' && matches!(mark, Evidence::None),
-            width: table.header.cells.len().max(width.settled().unwrap_or(0)),
+            width: table.header.cells.len().max(common_width.unwrap_or(0)),
         };
         Ok(Self { table, conventions, rows })
     }
@@ -97,7 +106,7 @@ impl Sheet {
     pub fn read(self, chunk_rows: usize, mut send: impl FnMut(Vec<Row>) -> bool) -> Result<()> {
         let (mut chunk, mut bytes) = (Vec::with_capacity(chunk_rows), 0);
         self.table.each_row(|line, cells| {
-            chunk.push((line, row::read(&self.table.header, cells, &self.conventions)));
+            chunk.push((line, row::read(&self.table.header, line, cells, &self.conventions)));
             bytes += cells.as_slice().len();
             if chunk.len() < chunk_rows && bytes < 2 << 20 {
                 return true;
@@ -122,7 +131,7 @@ impl Table {
         for number in 1..=MAX_LINES_ABOVE_HEADER + 1 {
             line.clear();
             offset += (&mut lines).take(MAX_ROW_BYTES).read_until(b'\n', &mut line).map_err(disk_fault)? as u64;
-            let readings = [b'|', b'\t', b';', b','].into_iter().filter_map(|delimiter| {
+            let readings = DELIMITERS.map(|delimiter| delimiter as u8).into_iter().filter_map(|delimiter| {
                 let cells = reader(&line[..], delimiter).records().next()?.ok()?;
                 Some((cells.iter().filter_map(column_named).count(), delimiter, cells))
             });
@@ -135,6 +144,14 @@ impl Table {
             "",
             "no header was found: one of the first lines must name plan_id, currency and billing_period",
         ))
+    }
+
+    /// Decoding adds one line end, so a file that had its own ends in two.
+    fn had_final_line_end(&self) -> std::io::Result<bool> {
+        let mut tail = [0; 2];
+        (&self.text).seek(SeekFrom::End(-2))?;
+        (&self.text).read_exact(&mut tail)?;
+        Ok(tail == *b"\n\n")
     }
 
     /// Visits each row that holds something, with the line on which it starts, while `visit` returns true.
