@@ -187,6 +187,7 @@ CREATE TABLE change_lines (
     whole           bigint NOT NULL,
     amount          numeric NOT NULL,
     tax             numeric NOT NULL,
+    reverses        boolean NOT NULL,
     PRIMARY KEY (subscription_id, version, position),
     FOREIGN KEY (subscription_id, version) REFERENCES changes,
     CONSTRAINT line_is_a_share_of_its_basis CHECK (amount BETWEEN 0 AND basis AND part BETWEEN 0 AND whole)

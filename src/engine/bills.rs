@@ -7,6 +7,7 @@ use super::{
     instant::within_years,
     keywords,
     proration::{self, FirstPeriod},
+    record,
 };
 
 keywords! {
@@ -56,6 +57,8 @@ pub struct Bill {
     /// Before tax, and net of carried credit.
     pub amount_due: Money,
     pub carry_forward: Money,
+    /// Tax on the charges, less tax on the credits.
+    pub net_tax: Money,
     /// Whether the pending change takes effect with this bill.
     pub includes_pending_change: bool,
 }
@@ -105,16 +108,18 @@ impl Iterator for Bills<'_> {
                 self.state.next_boundary().into_iter().chain(self.pending.map(|it| it.record.effective_at)).min()?;
             let date = within_years(self.contract.calendar.date_of(at)).ok()?;
             let opening_balance = self.state.balance;
-            let (mut lines, mut amount_due) = (Vec::new(), Money::zero(self.contract.currency));
+            let zero = Money::zero(self.contract.currency);
+            let (mut lines, mut amount_due, mut net_tax) = (Vec::new(), zero, zero);
             let change = self.pending.take_if(|pending| pending.record.effective_at == at);
             if let Some(Pending { record, state }) = change {
                 lines.extend(record.lines.iter().filter(|line| line.kind != LineKind::DeferredCharge).cloned());
-                amount_due += record.amounts.first_billing;
+                (amount_due, net_tax) = (record.amounts.first_billing, record.net_tax());
                 self.state = state.clone();
             }
-            let before = self.state.clone();
-            amount_due += self.state.advance(self.contract, at);
-            lines.extend(renewal_lines(self.contract, &before, &self.state, at));
+            let (renewals, due) = self.state.turn(self.contract, at);
+            amount_due += due;
+            net_tax += record::net_tax(&renewals, self.contract.currency, false);
+            lines.extend(renewals);
             if !lines.is_empty() {
                 let (carry_forward, includes_pending_change) = (self.state.balance, change.is_some());
                 return Some(Bill {
@@ -124,10 +129,20 @@ impl Iterator for Bills<'_> {
                     opening_balance,
                     amount_due,
                     carry_forward,
+                    net_tax,
                     includes_pending_change,
                 });
             }
         }
+    }
+}
+
+impl State {
+    /// Bills the boundary at `at`, if there is one and none is before it. Returns its lines and what is left to pay.
+    pub(super) fn turn(&mut self, contract: &Contract, at: Instant) -> (Vec<Line>, Money) {
+        let before = self.clone();
+        let due = self.advance(contract, at);
+        (renewal_lines(contract, &before, self, at), due)
     }
 }
 

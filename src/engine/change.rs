@@ -50,6 +50,8 @@ impl Subscription {
             start_others(&mut draft, leaving.slot);
         }
 
+        check_outlasts_add_ons(&draft, &entering)?;
+
         let overrun = if draft.credit_days > 0 { "/prorate" } else { "/billing_period_count" };
         let yearly = |terms: &Terms| (terms.period_amount(contract), terms.price.interval);
         let heading = Heading {
@@ -104,6 +106,18 @@ fn check_unprorated_keep(old: &Terms, request: &ChangeRequest) -> Result<(), Ref
     if unprorated_keep && (old.price.interval, old.cycle) != (request.interval, request.cycle) {
         let detail = "proration_behavior: none with anchor: keep needs the period, count and cycle unchanged";
         return Err(Refusal::invalid("/anchor", detail));
+    }
+    Ok(())
+}
+
+/// A one-time base plan that is dated back cannot end before a period that an add-on has since been billed for.
+fn check_outlasts_add_ons(draft: &Draft, entering: &RatePlan) -> Result<(), Refusal> {
+    let end = entering.ends_at().filter(|_| entering.slot == 0);
+    if end.is_some_and(|end| draft.state.rate_plans[1..].iter().any(|add_on| end <= add_on.span.start)) {
+        return Err(Refusal::invalid(
+            "/effective_date",
+            "the one-time plan would end before an add-on's latest renewal",
+        ));
     }
     Ok(())
 }

@@ -158,7 +158,11 @@ impl<'a> Draft<'a> {
         state.balance = amounts.carry_forward;
         state.last_change_at = Some(effective_at);
         if state.moves_by(now) {
-            warnings.push("The first interval is already over: the periods since then count as billed.".into());
+            let due = state.clone().advance(&subscription.contract, now);
+            warnings.push(format!(
+                "The first interval is already over. The periods since then count as billed: after carried credit they come to {due} {}, which is not in these amounts.",
+                due.currency()
+            ));
         }
         let record = Record {
             kind: heading.kind,

@@ -101,7 +101,10 @@ impl Subscription {
             return Err(Refusal::invalid("/rate_plan_id", detail));
         }
         if request.change_at == ChangeAt::EndOfPeriod {
-            draft.take_effect_at(leaving.next_boundary())?;
+            let subscription_ends = draft.state.base().ends_at();
+            draft.take_effect_at(
+                subscription_ends.map_or(leaving.next_boundary(), |end| end.min(leaving.next_boundary())),
+            )?;
         }
         draft.leave(&leaving, request.proration, request.round);
         draft.state.rate_plans.retain(|held| held.slot != leaving.slot);

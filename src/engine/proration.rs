@@ -27,6 +27,7 @@ pub(super) fn line(
         whole,
         amount,
         tax: contract.tax.of(amount),
+        reverses: false,
     }
 }
 
@@ -43,7 +44,9 @@ pub(super) fn leave(
     let credit = (begun && !paid.is_zero() && remaining > 0)
         .then(|| line(contract, rate_plan, LineKind::Credit, (at, end), (paid, remaining, whole), rounding));
     let used = (owed, whole - remaining, whole);
-    let arrears = (begun && !owed.is_zero() && remaining < whole)
+    // A free period in arrears still gets its line, as a free one in advance does, so every renewal is a bill.
+    let is_free_in_arrears = paid.is_zero() && rate_plan.terms.price.timing == BillingTiming::Arrears;
+    let arrears = (begun && (!owed.is_zero() || is_free_in_arrears) && remaining < whole)
         .then(|| line(contract, rate_plan, LineKind::Arrears, (start, at), used, Rounding::HalfUp));
     credit.into_iter().chain(arrears)
 }

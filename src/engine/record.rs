@@ -3,7 +3,8 @@
 use chrono::NaiveDate;
 
 use super::{
-    Calendar, ChangeType, EffectivePolicy, Id, Instant, Label, Money, ProrationUnit, Quantity, SubType, Terms, keywords,
+    Calendar, ChangeType, Currency, EffectivePolicy, Id, Instant, Label, Money, ProrationUnit, Quantity, SubType,
+    Terms, keywords,
 };
 
 keywords! {
@@ -44,6 +45,8 @@ pub struct Line {
     /// Zero or more, for a credit too.
     pub amount: Money,
     pub tax: Money,
+    /// Whether it takes back a line of a reverted change.
+    pub(crate) reverses: bool,
 }
 
 impl Line {
@@ -57,9 +60,9 @@ impl Line {
     }
 
     /// A sentence that a customer can read.
-    pub(crate) fn sentence(&self, calendar: Calendar, reversal: bool) -> String {
+    pub(crate) fn sentence(&self, calendar: Calendar) -> String {
         let Self { plan_name, basis, part, whole, amount, .. } = self;
-        let (what, when) = match (self.kind, reversal) {
+        let (what, when) = match (self.kind, self.reverses) {
             (LineKind::Credit, false) => ("Credit for unused time on", ""),
             (LineKind::Credit, true) => ("Reversal of the charge for", ""),
             (LineKind::Charge, false) => ("Charge for", ""),
@@ -170,7 +173,21 @@ pub struct Record {
     pub(crate) terms: Terms,
 }
 
+/// The tax on charges that are due, less the tax on credits that are money. Deferred charges and credit turned into
+/// days are taxed, or untaxed, by the later lines that settle them.
+pub(super) fn net_tax(lines: &[Line], currency: Currency, bought_days: bool) -> Money {
+    lines.iter().fold(Money::zero(currency), |sum, line| match line.kind {
+        LineKind::Charge | LineKind::Arrears => sum + line.tax,
+        LineKind::Credit if !bought_days => sum - line.tax,
+        LineKind::Credit | LineKind::DeferredCharge => sum,
+    })
+}
+
 impl Record {
+    pub(crate) fn net_tax(&self) -> Money {
+        net_tax(&self.lines, self.amounts.charge.currency(), self.credit_days > 0)
+    }
+
     /// The last of the days that the credit bought, counted from the first interval's start.
     pub fn credit_period_ends(&self) -> Option<NaiveDate> {
         let after_first = u64::try_from(self.credit_days - 1).ok()?;

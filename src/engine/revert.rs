@@ -1,8 +1,8 @@
 //! Undoing the latest change with a compensating record.
 
 use super::{
-    Amounts, ChangeKind, ChangeType, Contract, Decision, EffectivePolicy, Instant, Line, LineKind, Money, Record,
-    Refusal, State, SubType, Subscription,
+    Amounts, ChangeKind, ChangeType, Decision, EffectivePolicy, Instant, Line, LineKind, Record, Refusal, State,
+    SubType, Subscription,
 };
 
 impl Subscription {
@@ -15,13 +15,18 @@ impl Subscription {
         if current.state.version != undone.version {
             return Err(Refusal::NotRevertible("only the latest applied change can be reverted"));
         }
-        // The old plan's boundary counts too: putting it back would bill a renewal that nobody was told of.
-        let before = prior.advanced(contract, current.state.priced_through);
+        let mut before = prior.advanced(contract, current.state.priced_through);
+        let mut lines = mirrored_lines(undone);
+        let mut amounts = mirrored_amounts(undone, &lines);
+        // A change on a boundary replaced that renewal, so the renewal comes back and is billed here.
+        let (renewal, _) = before.turn(contract, undone.effective_at);
+        amounts = amounts.then(Amounts::settle(&renewal, amounts.carry_forward, false));
+        lines.extend(renewal);
+        // Any later boundary of the old plan counts too: its span is over, so it cannot be as it was.
         if current.state.moves_by(current.now) || before.moves_by(current.now) {
-            return Err(Refusal::NotRevertible("a period of the old or the new plan has renewed since the change"));
+            return Err(Refusal::NotRevertible("a period of the old or the new plan has ended since the change"));
         }
 
-        let lines = mirrored_lines(contract, undone);
         let restored = before.rate_plans.iter().find(|held| held.slot == undone.slot);
         let effective_at = contract.calendar.cut(current.now);
         let date = contract.calendar.date_of(effective_at);
@@ -44,10 +49,10 @@ impl Subscription {
             first_interval_starts: date,
             next_interval_starts: restored.map_or(date, |held| contract.calendar.date_of(held.span.end)),
             credit_days: 0,
-            amounts: mirrored_amounts(undone, &lines),
+            amounts,
             lines,
             warnings: Vec::new(),
-            billing_started: undone.billing_started,
+            billing_started: undone.billing_started || before.billing_has_started(),
             version: current.version + 1,
             prior_state: undone.version,
             calendar: contract.calendar,
@@ -60,19 +65,30 @@ impl Subscription {
 }
 
 /// Each credit becomes a charge and each charge a credit. What had not fallen due needs no line.
-fn mirrored_lines(contract: &Contract, undone: &Record) -> Vec<Line> {
+fn mirrored_lines(undone: &Record) -> Vec<Line> {
     let mut lines = Vec::new();
     for line in undone.lines.iter().filter(|_| undone.billing_started) {
         match line.kind {
-            LineKind::Credit => lines.push(Line { kind: LineKind::Charge, ..line.clone() }),
-            LineKind::Charge | LineKind::Arrears => lines.push(Line { kind: LineKind::Credit, ..line.clone() }),
+            LineKind::Credit => lines.push(Line { kind: LineKind::Charge, reverses: true, ..line.clone() }),
+            LineKind::Charge | LineKind::Arrears => {
+                lines.push(Line { kind: LineKind::Credit, reverses: true, ..line.clone() })
+            }
             LineKind::DeferredCharge => {}
         }
     }
     // The credit became days of the new plan, and those go back too.
     if let Some(bought) = undone.lines.last().filter(|_| undone.credit_days > 0) {
-        let (amount, tax) = (undone.amounts.credit, Money::zero(contract.currency));
-        lines.push(Line { kind: LineKind::Credit, basis: amount, amount, tax, part: 1, whole: 1, ..bought.clone() });
+        let (amount, tax) = (undone.amounts.credit, undone.amounts.credit_tax);
+        lines.push(Line {
+            kind: LineKind::Credit,
+            basis: amount,
+            amount,
+            tax,
+            part: 1,
+            whole: 1,
+            reverses: true,
+            ..bought.clone()
+        });
     }
     lines
 }
@@ -87,4 +103,23 @@ fn mirrored_amounts(undone: &Record, lines: &[Line]) -> Amounts {
         amounts.carry_forward += amounts.refund;
     }
     amounts
+}
+
+impl Amounts {
+    /// These amounts followed by `next`, which opens on their balance.
+    fn then(self, next: Self) -> Self {
+        Self {
+            charge: self.charge + next.charge,
+            deferred: self.deferred + next.deferred,
+            arrears: self.arrears + next.arrears,
+            credit: self.credit + next.credit,
+            opening_balance: self.opening_balance,
+            credit_applied: self.credit_applied + next.credit_applied,
+            first_billing: self.first_billing + next.first_billing,
+            carry_forward: next.carry_forward,
+            refund: self.refund + next.refund,
+            credit_tax: self.credit_tax + next.credit_tax,
+            charge_tax: self.charge_tax + next.charge_tax,
+        }
+    }
 }

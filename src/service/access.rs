@@ -2,7 +2,10 @@
 
 use super::{Code, Error, Operation, Result};
 use crate::{
-    engine::{ChangeKind, EffectivePolicy, Id, Label, ProrationBehavior, Record, SubType, Subscription, Timing},
+    engine::{
+        BillingTiming, ChangeKind, EffectivePolicy, Id, Instant, Label, ProrationBehavior, Record, SubType,
+        Subscription, Timing,
+    },
     store::{IdempotencyKey, StoredPlan},
 };
 
@@ -109,12 +112,32 @@ impl Caller {
     }
 
     /// The limits that show only once the change is priced.
-    pub(super) fn may_take(&self, record: &Record, before: &Subscription, now: crate::engine::Instant) -> Result<()> {
+    pub(super) fn may_take(
+        &self,
+        record: &Record,
+        plan: Option<&StoredPlan>,
+        before: &Subscription,
+        now: Instant,
+    ) -> Result<()> {
         let Self::Customer(_) = self else { return Ok(()) };
         if record.sub_type == SubType::Downgrade && record.effective_policy != EffectivePolicy::EndOfPeriod {
             return Err(Error::at(Code::Forbidden, "/change_at", "a customer's downgrade waits for the period's end"));
         }
-        before.settled(now).pending.map_or(Ok(()), |replaced| self.may_cancel(replaced.record.kind))
+        // Any count has a price, so in arrears a large one would put off payment for decades.
+        let (price, current) = (record.terms.price, before.settled(now));
+        let listed = plan.into_iter().flat_map(|stored| &stored.plan.prices);
+        let mut offered = listed.chain(current.state.rate_plans.iter().map(|held| &held.terms.price));
+        let is_offered = offered.any(|it| {
+            (it.interval, it.timing, it.amount.currency()) == (price.interval, price.timing, price.amount.currency())
+        });
+        if price.timing == BillingTiming::Arrears && !is_offered {
+            return Err(Error::at(
+                Code::Forbidden,
+                "/billing_period_count",
+                "in arrears, a customer takes an interval that the plan lists",
+            ));
+        }
+        current.pending.map_or(Ok(()), |replaced| self.may_cancel(replaced.record.kind))
     }
 
     /// A customer cannot undo an ending or an add-on's removal, since it could not have made one.

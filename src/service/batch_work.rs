@@ -1,14 +1,15 @@
 //! Pricing and committing one chunk of a batch.
 
+use std::sync::Arc;
+
 use super::{
     Code, Error, Result, Service,
-    changes::Contention,
     pricing::{figures, still_holds},
 };
 use crate::{
     engine::{Decision, Id, Instant, Plan, Subscription},
     store::{
-        Change, StoredSubscription, Transaction, Write,
+        Change, Loaded, StoredPlan, StoredSubscription, Transaction, Write,
         batches::{BatchOrder, BatchRow, BatchStatus, Chunk, Reviewed, RowOutcome, RowResult},
     },
 };
@@ -25,19 +26,26 @@ impl Service {
     }
 }
 
+async fn load(transaction: &mut Transaction, order: &BatchOrder, ids: &[Id]) -> Result<(Loaded, Arc<StoredPlan>)> {
+    transaction.allow_long_statements().await?;
+    let loaded = transaction.load(ids, &[&order.target_plan_id]).await?;
+    let plan =
+        loaded.plan(&order.target_plan_id).cloned().ok_or_else(|| Error::not_found("plan", &order.target_plan_id))?;
+    Ok((loaded, plan))
+}
+
 async fn price(mut transaction: Transaction, chunk: &Chunk) -> Result<()> {
     let order = &chunk.order;
-    let loaded = transaction.load(&chunk.ids, &[&order.target_plan_id]).await?;
-    let plan = loaded.plan(&order.target_plan_id).ok_or_else(|| Error::not_found("plan", &order.target_plan_id))?;
-    let rows = chunk.ids.iter().map(|id| match found(loaded.subscription(id), id) {
+    let (loaded, plan) = load(&mut transaction, order, &chunk.ids).await?;
+    let rows = chunk.ids.iter().map(|id| match found(&loaded, id) {
         Ok(stored) => priced_row(order, &stored, &plan.plan),
         Err(error) => refused_row(order, id, &error),
     });
     Ok(transaction.finish_pricing(chunk, &rows.collect::<Vec<_>>()).await?)
 }
 
-fn found<T>(loaded: std::result::Result<Option<T>, crate::store::StoreError>, id: &Id) -> Result<T> {
-    loaded?.ok_or_else(|| Error::not_found("subscription", id))
+fn found(loaded: &Loaded, id: &Id) -> Result<Arc<StoredSubscription>> {
+    loaded.subscription(id)?.ok_or_else(|| Error::not_found("subscription", id))
 }
 
 fn refused_row(order: &BatchOrder, id: &Id, error: &Error) -> BatchRow {
@@ -75,38 +83,28 @@ fn priced_row(order: &BatchOrder, stored: &StoredSubscription, plan: &Plan) -> B
 async fn commit(mut transaction: Transaction, chunk: &Chunk, now: Instant) -> Result<()> {
     let order = &chunk.order;
     let actor = chunk.committed_by.as_ref().unwrap_or(&order.created_by);
-    let mut waiting = transaction.reviewed_rows(chunk).await?;
-    let mut results = Vec::with_capacity(waiting.len());
-    let mut contention = Contention::default();
-    loop {
-        let ids: Vec<Id> = waiting.iter().map(|row| row.subscription_id.clone()).collect();
-        let loaded = transaction.load(&ids, &[&order.target_plan_id]).await?;
-        let plan = loaded.plan(&order.target_plan_id).ok_or_else(|| Error::not_found("plan", &order.target_plan_id))?;
-        let (mut writes, mut tried) = (Vec::with_capacity(ids.len()), Vec::with_capacity(ids.len()));
-        for row in std::mem::take(&mut waiting) {
-            let decided = found(loaded.subscription(&row.subscription_id), &row.subscription_id)
-                .and_then(|stored| Ok((as_reviewed(order, &row, &stored.subscription, &plan.plan, now)?, stored)));
-            match decided {
-                Ok((decision, stored)) => {
-                    let now = now.max(decision.next.updated_at);
-                    let change = Change {
-                        batch_id: Some(order.id),
-                        ..Change::new(&decision, order.metadata.clone(), actor.clone(), now)
-                    };
-                    writes.push(Write::new(&stored.subscription, &decision.next, now, actor).record(&change));
-                    tried.push((row, change.id));
-                }
-                Err(error) => results.push(RowResult::skipped(row.subscription_id, error.code.as_str(), error.detail)),
-            }
-        }
-        for ((row, change), written) in tried.into_iter().zip(transaction.write(&writes).await?) {
-            if written { results.push(RowResult::committed(row.subscription_id, change)) } else { waiting.push(row) }
-        }
-        if waiting.is_empty() {
-            return Ok(transaction.finish_committing(chunk, &results).await?);
-        }
-        contention.wait().await?;
-    }
+    let reviewed = transaction.reviewed_rows(chunk).await?;
+    let ids: Vec<Id> = reviewed.iter().map(|row| row.subscription_id.clone()).collect();
+    transaction.lock_subscriptions(&ids).await?;
+    let (loaded, plan) = load(&mut transaction, order, &ids).await?;
+
+    let mut writes = Vec::with_capacity(ids.len());
+    let mut apply = |row: &Reviewed| {
+        let stored = found(&loaded, &row.subscription_id)?;
+        let decision = as_reviewed(order, row, &stored.subscription, &plan.plan, now)?;
+        let now = now.max(decision.next.updated_at);
+        let change =
+            Change { batch_id: Some(order.id), ..Change::new(&decision, order.metadata.clone(), actor.clone(), now) };
+        writes.push(Write::new(&stored.subscription, &decision.next, now, actor).record(&change));
+        Ok::<_, Error>(change.id)
+    };
+    let results = reviewed.iter().map(|row| match apply(row) {
+        Ok(change) => RowResult::committed(row.subscription_id.clone(), change),
+        Err(error) => RowResult::skipped(row.subscription_id.clone(), error.code.as_str(), error.detail),
+    });
+    let results: Vec<_> = results.collect();
+    transaction.write_locked(&writes).await?;
+    Ok(transaction.finish_committing(chunk, &results).await?)
 }
 
 /// The change that was reviewed, if it still comes out the same. One that takes effect at once is priced at the
@@ -120,7 +118,10 @@ fn as_reviewed(
 ) -> Result<Decision> {
     let decision = before.change_plan(plan, &order.request, if row.pinned { order.created_at } else { now })?;
     if figures(&decision) != row.digest {
-        return Err(Error::new(Code::QuoteStale, "the amounts or dates now differ from those that were reviewed"));
+        return Err(Error::new(
+            Code::QuoteStale,
+            "the subscription, or the price, has changed since the batch was priced",
+        ));
     }
     if !still_holds(before, &decision, now) {
         return Err(Error::new(Code::QuoteStale, "a billing period has turned since the batch was priced"));

@@ -106,7 +106,7 @@ impl Service {
             Some(quote) => self.honour(quote, before, plan, command, now)?,
             None => command.operation.decide(before, plan, now)?,
         };
-        caller.may_take(&decision.record, before, now)?;
+        caller.may_take(&decision.record, plan, before, now)?;
         Ok(decision)
     }
 
@@ -171,9 +171,8 @@ impl Service {
     }
 }
 
-/// The version is in it, so a quote dies with any competing change, its own commit included.
 fn quote_subject(command: &Command, decision: &Decision) -> Vec<u8> {
-    let request = (&decision.next.id, decision.record.version, &command.operation, &command.metadata);
+    let request = (&decision.next.id, &command.operation, &command.metadata);
     let mut subject = super::view::to_json(&request);
     subject.extend(figures(decision));
     subject

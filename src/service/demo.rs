@@ -31,7 +31,7 @@ impl Service {
                 catalog_group: Some(grade.map(|_| "core".parse()).transpose()?),
                 grade: Some(grade),
                 prices: Some(prices),
-                self_serve: Some(true),
+                self_serve: Some(grade.is_some()),
                 ..PlanEdit::default()
             };
             unless_present(self.create_plan(&call, id.parse()?, fields, |_| Answer::default()).await)?;

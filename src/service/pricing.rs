@@ -51,7 +51,8 @@ pub(super) fn still_holds(before: &Subscription, decision: &Decision, now: Insta
     !before.moves_between(priced_at, now) && !decision.next.renews_between(priced_at, now)
 }
 
-/// A digest of what a person reviews: every amount and date, the plans, and the price from then on.
+/// A digest of what a person reviews: every amount and date, the plans, and the price from then on. The version is in
+/// it too, so a quote or a batch's row dies with any competing change, its own commit included.
 /// Names are left out, so renaming a plan spoils no quote. Batches store it, so its recipe must not change.
 pub(super) fn figures(decision: &Decision) -> [u8; 16] {
     let record = &decision.record;
@@ -72,7 +73,14 @@ pub(super) fn figures(decision: &Decision) -> [u8; 16] {
         digest.update(amount.minor_units().to_be_bytes());
     }
     let dates = [record.first_interval_starts, record.next_interval_starts].map(|date| i64::from(date.to_epoch_days()));
-    for number in [record.effective_at.seconds(), dates[0], dates[1], record.slot.into(), terms.quantity.get().into()] {
+    for number in [
+        record.version,
+        record.effective_at.seconds(),
+        dates[0],
+        dates[1],
+        record.slot.into(),
+        terms.quantity.get().into(),
+    ] {
         digest.update(number.to_be_bytes());
     }
     let plans = [&record.from_plan_id, &record.to_plan_id].map(|id| id.as_deref().unwrap_or_default());

@@ -15,7 +15,7 @@ use crate::{
 
 #[derive(Clone, Debug, Deserialize, Serialize, ToSchema)]
 #[serde(deny_unknown_fields)]
-#[schema(examples(json!({"id": "acme", "plan_id": "starter", "currency": "USD", "billing_period": "MONTHLY"})))]
+#[schema(examples(json!({"id": "initech", "plan_id": "starter", "currency": "USD", "billing_period": "MONTHLY"})))]
 pub(crate) struct NewSubscription {
     /// Generated when absent.
     pub id: Option<Id>,

@@ -57,7 +57,7 @@ fn differences(history: &History) -> Vec<String> {
         if record.kind == ChangeKind::Reversal {
             let undone =
                 history.changes.iter().map(|(change, _)| change).find(|it| it.record.version == record.prior_state);
-            faults.extend(reversal_faults(change, undone));
+            faults.extend(reversal_faults(history, change, undone));
             in_force = undone.map_or(in_force, |undone| undone.record.prior_state);
         } else {
             match (history.states.get(&record.prior_state), history.states.get(&record.version)) {
@@ -159,7 +159,7 @@ fn state_faults(
     .filter_map(|(holds, fault)| (!holds).then_some(fault))
 }
 
-fn reversal_faults(reversal: &Change, undone: Option<&Change>) -> Option<&'static str> {
+fn reversal_faults(history: &History, reversal: &Change, undone: Option<&Change>) -> Option<&'static str> {
     let Some(undone) =
         undone.filter(|undone| reversal.reverts == Some(undone.id) && undone.reverted_by == Some(reversal.id))
     else {
@@ -168,7 +168,9 @@ fn reversal_faults(reversal: &Change, undone: Option<&Change>) -> Option<&'stati
     let (back, forth) = (&reversal.record.amounts, &undone.record.amounts);
     let refunded =
         if undone.record.billing_started { back.refund == forth.first_billing } else { back.refund.is_zero() };
-    let mirrored =
-        refunded && (back.opening_balance, back.carry_forward) == (forth.carry_forward, forth.opening_balance);
+    let restored = history.states.get(&undone.record.prior_state);
+    let balance =
+        restored.map(|state| state.advanced(&history.stored.subscription.contract, reversal.created_at).balance);
+    let mirrored = refunded && (back.opening_balance, Some(back.carry_forward)) == (forth.carry_forward, balance);
     (!mirrored).then_some("does not give back what the reverted change took")
 }

@@ -74,6 +74,8 @@ pub(crate) struct ChangeRecord {
     refund_amount: Money,
     credit_tax_amount: Money,
     charge_tax_amount: Money,
+    /// The tax that goes with this record: on the charges that are due, less on the credit unless it bought days.
+    net_tax_amount: Money,
     /// False in a trial or before a future start: the amounts then describe the first bill, and nothing is due yet.
     billing_started: bool,
     lines: Vec<RecordLine>,
@@ -108,7 +110,6 @@ impl ChangeRecord {
         let record = &change.record;
         let (amounts, terms) = (&record.amounts, &record.terms);
         let is_closed = matches!(status, ChangeStatus::Cancelled | ChangeStatus::Reverted);
-        let reversal = record.kind == ChangeKind::Reversal;
         Self {
             id: Some(change.id).filter(|_| status != ChangeStatus::Preview),
             subscription_id: change.subscription_id.clone(),
@@ -144,8 +145,9 @@ impl ChangeRecord {
             refund_amount: amounts.refund,
             credit_tax_amount: amounts.credit_tax,
             charge_tax_amount: amounts.charge_tax,
+            net_tax_amount: record.net_tax(),
             billing_started: record.billing_started,
-            lines: record.lines.iter().map(|line| RecordLine::new(line, record.calendar, reversal)).collect(),
+            lines: record.lines.iter().map(|line| RecordLine::new(line, record.calendar)).collect(),
             warnings: record.warnings.clone(),
             metadata: change.metadata.clone(),
             created_at: change.created_at,
@@ -190,12 +192,12 @@ struct Fraction {
 }
 
 impl RecordLine {
-    fn new(line: &Line, calendar: Calendar, reversal: bool) -> Self {
+    fn new(line: &Line, calendar: Calendar) -> Self {
         Self {
             kind: line.kind,
             plan_id: line.plan_id.clone(),
             quantity: line.quantity,
-            description: line.sentence(calendar, reversal),
+            description: line.sentence(calendar),
             period_start: line.start,
             period_end: line.end,
             basis_amount: line.basis,
@@ -218,24 +220,22 @@ pub(crate) struct UpcomingBill {
     amount_due: Money,
     /// Carried credit after this bill.
     carry_forward: Money,
-    credit_tax_amount: Money,
-    charge_tax_amount: Money,
+    /// Tax on the charges, less tax on the credits.
+    net_tax_amount: Money,
     /// Whether the pending change takes effect with this bill. Its `first_billing_amount` is then part of `amount_due`.
     includes_pending_change: bool,
 }
 
 impl UpcomingBill {
     pub fn new(bill: &Bill, calendar: Calendar) -> Self {
-        let taxes = crate::engine::Amounts::settle(&bill.lines, bill.opening_balance, false);
         Self {
             date: bill.date,
             due_at: bill.at,
-            lines: bill.lines.iter().map(|line| RecordLine::new(line, calendar, false)).collect(),
+            lines: bill.lines.iter().map(|line| RecordLine::new(line, calendar)).collect(),
             opening_balance: bill.opening_balance,
             amount_due: bill.amount_due,
             carry_forward: bill.carry_forward,
-            credit_tax_amount: taxes.credit_tax,
-            charge_tax_amount: taxes.charge_tax,
+            net_tax_amount: bill.net_tax,
             includes_pending_change: bill.includes_pending_change,
         }
     }

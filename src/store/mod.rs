@@ -28,7 +28,7 @@ pub(crate) use changes::{Change, ChangeStatus};
 pub(crate) use error::StoreError;
 pub(crate) use events::{Event, EventType};
 pub(crate) use idempotency::{Answer, IdempotencyKey, StoredAnswer};
-pub(crate) use load::Lookup;
+pub(crate) use load::{Loaded, Lookup};
 pub(crate) use plans::StoredPlan;
 pub(crate) use subscriptions::{StoredSubscription, SubscriptionFilter};
 pub(crate) use webhooks::{Attempt, Delivery, DeliveryStatus};

@@ -141,9 +141,20 @@ impl Store {
 }
 
 impl Transaction {
-    /// For each write, whether it went in.
-    pub async fn write(&mut self, writes: &[Write]) -> Result<Vec<bool>> {
-        write_all(&mut self.0, writes).await
+    /// Waits for each in order of id, so that two transactions never wait for each other.
+    pub async fn lock_subscriptions(&mut self, ids: &[Id]) -> Result<()> {
+        let lock = sqlx::query!(
+            "SELECT count(*) FROM (SELECT FROM subscriptions WHERE id = ANY ($1) ORDER BY id FOR NO KEY UPDATE) s",
+            ids as _
+        );
+        lock.fetch_one(&mut *self.0).await?;
+        Ok(())
+    }
+
+    /// For subscriptions that this transaction locked before it read them, so that no write can lose.
+    pub async fn write_locked(&mut self, writes: &[Write]) -> Result<()> {
+        let all_won = write_all(&mut self.0, writes).await?.into_iter().all(|won| won);
+        all_won.then_some(()).ok_or_else(|| StoreError::unexpected("a locked subscription has moved"))
     }
 }
 

@@ -166,8 +166,11 @@ async fn a_customer_cannot_set_its_own_price_or_terms() {
     let world = World::new().await;
     world.api.subscribe("s", "pro", json!({})).await;
     let customer = customer(&world.api, "s").await;
+    world.api.edit_plan("late", json!({"self_serve": true})).await;
+    customer.preview("s", to("late", json!({}))).await.is(200);
     for (plan, fields) in [
         ("extra", json!({})),
+        ("late", json!({"billing_period_count": 1000})),
         ("max", json!({"proration_behavior": "none"})),
         ("max", json!({"new_product_rate_plan": {"unit_amount": "0.01"}})),
         ("max", json!({"effective_date": "2025-04-01"})),

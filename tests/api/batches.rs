@@ -216,3 +216,24 @@ async fn cancelling_stops_a_commit_where_it_is() {
     world.api.move_batch("commit", &batch).await.fails(409, "not_committable");
     world.assert_verified().await;
 }
+
+#[tokio::test]
+async fn a_batch_never_overrides_what_was_decided_after_its_review() {
+    let world = World::mid_april().await;
+    let batch = world.api.priced_batch(json!({}), to("pro", json!({"replace_pending": true}))).await;
+    let ending = world.api.post("/subscriptions/s/end", json!({})).await.is(201);
+    world.api.move_batch("commit", &batch).await.is(202);
+    assert_has(&world.api.batch_when(&batch, "done").await, json!({"committed": 0, "skipped": 1}));
+    assert_eq!(world.api.history("s").await, [ending]);
+}
+
+#[tokio::test]
+async fn overlapping_batches_change_each_subscription_once() {
+    let world = World::new().await;
+    world.api.import_book(900).await;
+    let one = world.api.priced_batch(json!({}), to("pro", json!({}))).await;
+    let other = world.api.priced_batch(json!({}), to("max", json!({}))).await;
+    tokio::join!(world.api.move_batch("commit", &one), world.api.move_batch("commit", &other));
+    let (one, other) = (world.api.batch_when(&one, "done").await, world.api.batch_when(&other, "done").await);
+    assert_eq!((&one["committed"], world.count("changes").await), (&other["skipped"], 900));
+}

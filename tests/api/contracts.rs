@@ -60,13 +60,13 @@ async fn discount_tax_and_arrears_work_together() {
     let back = world.api.change("s", to("late", json!({}))).await.is(201);
     assert_has(
         &back,
-        json!({"charge_amount": "54.00", "deferred_amount": "54.00", "first_billing_amount": "0.00", "carry_forward": "-162.00"}),
+        json!({"charge_amount": "54.00", "deferred_amount": "54.00", "net_tax_amount": "-14.38", "first_billing_amount": "0.00", "carry_forward": "-162.00"}),
     );
     assert_has(
         &bills(&world.api, 4).await,
         json!([
             {"date": "2025-05-11", "amount_due": "0.00", "carry_forward": "-108.00", "lines": [{"kind": "arrears", "amount": "54.00"}]},
-            {"carry_forward": "-54.00"}, {"carry_forward": "0.00"}, {"date": "2025-08-11", "amount_due": "54.00", "charge_tax_amount": "4.79"},
+            {"carry_forward": "-54.00"}, {"carry_forward": "0.00"}, {"date": "2025-08-11", "amount_due": "54.00", "net_tax_amount": "4.79"},
         ]),
     );
 }
@@ -183,6 +183,9 @@ async fn add_ons_end_with_a_one_time_base_plan() {
     world.api.change("s", to("basic", json!({"billing_cadence": "ONETIME", "anchor": "keep"}))).await.is(201);
     let on_the_end = to("max", json!({"product_rate_plan_id": "pro", "effective_date": "2025-05-01"}));
     world.api.change("s", on_the_end).await.fails(409, "subscription_ended");
+    let removal =
+        world.api.post("/subscriptions/s/add-ons/remove?dry_run=true", json!({"product_rate_plan_id": "pro"})).await;
+    assert_has(&removal.is(200), json!({"effective_at": "2025-05-01T00:00:00Z", "credit_amount": "275.35"}));
     world.api.set_clock("2025-07-01").await;
     // 335 of 365 days of 300.00 is 275.342.
     assert_has(&world.api.subscription("s").await, json!({"status": "ended", "balance": "-275.35"}));
@@ -220,4 +223,42 @@ async fn a_flexprice_change_is_immediate_and_fails_in_its_own_shape() {
         json!({"code": "validation_error", "details": {"planshift_code": "no_change"}}),
     );
     assert_has(&world.api.subscription("s").await, json!({"plan_id": "basic", "balance": "-80.00"}));
+}
+
+#[tokio::test]
+async fn a_free_plan_in_arrears_has_a_bill_for_each_period() {
+    let world = World::new().await;
+    let created = world.api.subscribe("s", "late", json!({"discount_percent": 100})).await;
+    assert_has(&created, json!({"next_billing_date": "2025-05-01", "next_billing_amount": "0.00"}));
+}
+
+#[tokio::test]
+async fn tax_on_credit_that_bought_days_comes_back_once() {
+    let world = World::new().await;
+    world.api.subscribe("s", "basic", json!({"tax_percent": 20})).await;
+    world.api.set_clock("2025-04-16").await;
+    let extend = async || world.api.change("s", to("pro", json!({"prorate": "period"}))).await.is(201);
+    let extended = extend().await;
+    assert_has(&extended, json!({"credit_tax_amount": "1.00", "charge_tax_amount": "6.00", "net_tax_amount": "6.00"}));
+    world.api.undo("revert", &extended).await.is(200);
+    assert_has(&world.api.history("s").await[0], json!({"refund_amount": "30.00", "net_tax_amount": "-6.00"}));
+    extend().await;
+    let ended = world.api.post("/subscriptions/s/end", json!({"change_at": "immediate"})).await.is(201);
+    assert_has(&ended, json!({"credit_amount": "35.00", "net_tax_amount": "-7.00"}));
+}
+
+#[tokio::test]
+async fn a_change_dated_far_back_states_or_refuses_what_has_renewed_since() {
+    let world = World::new().await;
+    let fields = json!({"billing_period": "ANNUAL", "start_date": "2025-01-01", "add_ons": [{"plan_id": "extra", "billing_period": "MONTHLY"}]});
+    world.api.subscribe("s", "basic", fields).await;
+    let back = json!({"effective_date": "2025-01-01"});
+    // 100.00 comes back and January takes 90.00. February to April are 270.00, less the 10.00 left.
+    let record = world.api.preview("s", to("max", back.clone())).await.is(200);
+    assert!(text(&record["warnings"][0]).contains("260.00 USD"), "{record}");
+    world
+        .api
+        .change("s", to("max", merged(back, json!({"billing_cadence": "ONETIME"}))))
+        .await
+        .is_invalid("/effective_date");
 }

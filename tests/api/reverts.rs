@@ -62,3 +62,24 @@ async fn a_renewal_of_either_plan_ends_the_chance() {
         world.api.undo("revert", &record).await.fails(409, "not_revertible");
     }
 }
+
+#[tokio::test]
+async fn reverting_a_change_on_a_boundary_bills_the_renewal_that_it_replaced() {
+    let world = World::new().await;
+    world.api.subscribe("s", "pro", json!({})).await;
+    let downgrade = world.api.change("s", to("basic", json!({}))).await.is(201);
+    world.api.set_clock("2025-05-03").await;
+    world.api.undo("revert", &downgrade).await.is(200);
+    assert_has(
+        &world.api.history("s").await[0],
+        json!({
+            "refund_amount": "10.00", "first_billing_amount": "30.00", "next_interval_starts": "2025-06-01",
+            "lines": [{"kind": "credit", "amount": "10.00"}, {"description": "Charge for pro from 2025-05-01 until 2025-06-01: 30.00 USD."}],
+        }),
+    );
+    assert_has(
+        &world.api.subscription("s").await,
+        json!({"plan_id": "pro", "current_period_paid": "30.00", "next_billing_date": "2025-06-01"}),
+    );
+    world.assert_verified().await;
+}

@@ -75,16 +75,22 @@ proptest! {
     #[test]
     fn a_revert_restores_the_state_and_gives_the_money_back(history in history(false)) {
         play(&history, |before, _, decision, now| {
-            let prior = before.settled(now).state;
-            let Ok(undo) = decision.next.revert(&decision.record, prior, now) else {
-                assert!(decision.next.pending.is_some() || decision.next.state.moves_by(now));
+            // A scheduled change is reverted as soon as it has applied.
+            let (prior, record) = (before.settled(now).state, &decision.record);
+            let now = now.max(record.effective_at);
+            let Ok(undo) = decision.next.revert(record, prior, now) else {
+                assert!(decision.next.settled(now).state.moves_by(now));
                 return;
             };
             assert_identity(&undo.record);
-            assert_eq!(undo.next.standing(now).state, prior.advanced(&before.contract, now));
-            let (forth, back) = (decision.record.amounts, undo.record.amounts);
-            let paid = if decision.record.billing_started { forth.first_billing } else { forth.first_billing.times(0) };
-            assert_eq!((back.refund, back.carry_forward), (paid, forth.opening_balance));
+            let mut restored = prior.advanced(&before.contract, decision.next.settled(now).state.priced_through);
+            let replaced_renewal = restored.moves_by(now);
+            let renewal = restored.advance(&before.contract, now);
+            assert_eq!(undo.next.standing(now).state, restored);
+            let (forth, back) = (record.amounts, undo.record.amounts);
+            let paid = forth.first_billing.times(record.billing_started.into());
+            assert_eq!((back.refund, back.first_billing, back.carry_forward), (paid, renewal, restored.balance));
+            assert!(replaced_renewal || undo.record.net_tax() == -record.net_tax().times(record.billing_started.into()));
         });
     }
 

@@ -166,7 +166,7 @@ impl FlexpriceProration {
         let (amounts, calendar, span) = (&record.amounts, record.calendar, leaving.span);
         let sentences = |credits: bool| {
             let lines = record.lines.iter().filter(|line| (line.kind == LineKind::Credit) == credits);
-            lines.map(|line| line.sentence(calendar, false)).collect::<Vec<_>>().join(" ")
+            lines.map(|line| line.sentence(calendar)).collect::<Vec<_>>().join(" ")
         };
         let at = record.effective_at.clamp(span.start, span.end);
         Self {
@@ -215,9 +215,8 @@ impl FlexpriceInvoice {
         let is_billed = |line: &&Line| {
             line.kind != LineKind::DeferredCharge && (line.kind != LineKind::Credit || record.credit_days == 0)
         };
-        let billed = || record.lines.iter().filter(is_billed);
-        let items = billed().map(|line| FlexpriceLine {
-            description: line.sentence(record.calendar, false),
+        let items = record.lines.iter().filter(is_billed).map(|line| FlexpriceLine {
+            description: line.sentence(record.calendar),
             amount: line.signed(),
             quantity: line.quantity.get().to_string(),
             unit_price: line.basis.share(1, line.quantity.get().into(), crate::engine::Rounding::HalfUp),
@@ -240,8 +239,7 @@ impl FlexpriceInvoice {
                 period_end: entering.span.end,
                 is_proration: true,
             });
-        let tax = |sum, line: &Line| if line.kind == LineKind::Credit { sum - line.tax } else { sum + line.tax };
-        let tax_amount = billed().fold(Money::zero(currency), tax);
+        let tax_amount = record.net_tax();
         Self {
             subtotal: amounts.first_billing,
             tax_amount,

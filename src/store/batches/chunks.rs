@@ -28,7 +28,6 @@ impl Store {
             return Ok(None);
         }
         let mut transaction = self.begin().await?;
-        transaction.allow_long_statements().await?;
         let row = sqlx::query!(
             r#"SELECT b.id, b.status AS "stage: BatchStatus", b.target_plan_id AS "target_plan_id: Id",
                    b.request AS "request: Json<ChangeRequest>", b.metadata AS "metadata: Json<Metadata>",

@@ -199,6 +199,7 @@ pub struct LineRow {
     whole: i64,
     amount: Decimal,
     tax: Decimal,
+    reverses: bool,
 }
 
 impl LineRow {
@@ -218,6 +219,7 @@ impl LineRow {
             whole: line.whole,
             amount: line.amount.to_decimal(),
             tax: line.tax.to_decimal(),
+            reverses: line.reverses,
         })
     }
 
@@ -234,6 +236,7 @@ impl LineRow {
             whole: self.whole,
             amount: money(self.amount, currency)?,
             tax: money(self.tax, currency)?,
+            reverses: self.reverses,
         })
     }
 }
