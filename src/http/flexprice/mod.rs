@@ -46,7 +46,8 @@ pub(super) fn write_error(response: &mut Response, error: &Error) {
     let code = match native {
         401 | 403 => "permission_denied",
         404 => "not_found",
-        409 | 412 | 429 => "invalid_operation",
+        409 | 412 => "invalid_operation",
+        429 => "too_many_requests",
         503 => "service_unavailable",
         500.. => "internal_error",
         _ => "validation_error",

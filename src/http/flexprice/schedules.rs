@@ -9,7 +9,9 @@ use uuid::Uuid;
 
 use super::PREFIX;
 use crate::{
-    engine::{BillingCadence, BillingCycle, BillingPeriod, ChangeKind, Id, Instant, Metadata, Refusal, keywords},
+    engine::{
+        BillingCadence, BillingCycle, BillingPeriod, ChangeKind, ChangeType, Id, Instant, Metadata, Refusal, keywords,
+    },
     http::{
         App, Routes, State,
         extract::{Conditions, Json, Named, Nothing, Query},
@@ -72,10 +74,13 @@ struct FlexpriceSchedule {
     scheduled_at: Instant,
     status: FlexpriceScheduleStatus,
     configuration: FlexpriceConfiguration,
+    configuration_details: FlexpriceConfigurationDetails,
     executed_at: Option<Instant>,
     cancelled_at: Option<Instant>,
-    /// Always null.
+    /// Always null: see `execution_details`.
     execution_result: Option<String>,
+    /// Null until it is executed.
+    execution_details: Option<FlexpriceExecutionDetails>,
     /// Always null.
     error_message: Option<String>,
     days_until_execution: i64,
@@ -92,6 +97,31 @@ struct FlexpriceConfiguration {
     billing_cycle: BillingCycle,
     billing_period: BillingPeriod,
     billing_period_count: i16,
+}
+
+/// The Python client reads this in preference to `configuration`, which it marks as deprecated.
+#[derive(Serialize, ToSchema)]
+struct FlexpriceConfigurationDetails {
+    plan_change: FlexpriceTarget,
+}
+
+#[derive(Serialize, ToSchema)]
+struct FlexpriceTarget {
+    target_plan_id: Option<Id>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct FlexpriceExecutionDetails {
+    plan_change: FlexpriceOutcome,
+}
+
+#[derive(Serialize, ToSchema)]
+struct FlexpriceOutcome {
+    subscription_id: Id,
+    from_plan_id: Option<Id>,
+    to_plan_id: Option<Id>,
+    change_type: ChangeType,
+    effective_date: Instant,
 }
 
 impl FlexpriceSchedule {
@@ -112,9 +142,21 @@ impl FlexpriceSchedule {
                 billing_period: record.terms.price.interval.period(),
                 billing_period_count: record.terms.price.interval.count(),
             },
+            configuration_details: FlexpriceConfigurationDetails {
+                plan_change: FlexpriceTarget { target_plan_id: record.to_plan_id.clone() },
+            },
             executed_at,
             cancelled_at: change.closed_at.filter(|_| status == Cancelled),
             execution_result: None,
+            execution_details: executed_at.map(|effective_date| FlexpriceExecutionDetails {
+                plan_change: FlexpriceOutcome {
+                    subscription_id: change.subscription_id.clone(),
+                    from_plan_id: record.from_plan_id.clone(),
+                    to_plan_id: record.to_plan_id.clone(),
+                    change_type: record.change_type,
+                    effective_date,
+                },
+            }),
             error_message: None,
             days_until_execution: if status == Pending {
                 (record.effective_at.seconds() - now.seconds()) / 86_400
