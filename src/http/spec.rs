@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use serde_json::{Value, json};
 use utoipa::{
     OpenApi,
     openapi::{
         self, Content, ObjectBuilder, Ref, RefOr, Required, ResponseBuilder, Schema, Type,
         header::Header,
         path::{Operation, Parameter, ParameterBuilder, ParameterIn},
+        schema::AdditionalProperties,
         security::{ApiKey, ApiKeyValue, Http, HttpAuthScheme, SecurityRequirement, SecurityScheme},
     },
 };
@@ -20,7 +22,8 @@ use crate::{service::Code, store::DeliveryStatus};
     info(
         title = "planshift",
         description = "Previews, commits and records subscription plan changes.\n\nRequests also accept camelCase keys, \
-            enum values in any letter case and `null` for an optional field. An unknown field or query parameter is refused.",
+            enum values in any letter case and `null` for an optional field. An unknown field or query parameter is refused. \
+            Every response carries an `X-Request-Id`.",
     ),
     tags(
         (name = "Changes"), (name = "Subscriptions"), (name = "Plans"), (name = "Events"),
@@ -44,6 +47,7 @@ pub(crate) fn openapi_json() -> String {
     components.add_security_scheme("bearer", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
     components.add_security_scheme("api_key", SecurityScheme::ApiKey(ApiKey::Header(ApiKeyValue::new("x-api-key"))));
     components.schemas.values_mut().for_each(require_every_key);
+    complete_schemas(&mut components.schemas);
     components.responses.extend(problem_responses());
     for (path, item) in &mut spec.paths.paths {
         for (operation, is_post) in
@@ -51,6 +55,7 @@ pub(crate) fn openapi_json() -> String {
         {
             if let Some(operation) = operation {
                 add_parameters(path, operation, is_post);
+                complete_successes(path, operation);
                 add_failures(path, operation, is_post);
             }
         }
@@ -74,6 +79,53 @@ fn require_every_key(schema: &mut RefOr<Schema>) {
             }
         }
         _ => {}
+    }
+}
+
+/// What the example request answers on 2025-04-16, halfway through a month of Starter.
+const CHANGE_RECORD_EXAMPLE: &str = r#"{
+    "id": "01963be3-1704-76bd-944d-7e22aec76634", "subscription_id": "globex", "kind": "plan_change", "status": "applied",
+    "from_plan_id": "starter", "to_plan_id": "pro", "rate_plan_id": "rp_2157b54bcdef_0_2",
+    "quantity": 1, "unit_amount": "30.00", "currency": "USD", "billing_period": "MONTHLY", "billing_period_count": 1,
+    "billing_cycle": "anniversary", "billing_cadence": "RECURRING", "billing_timing": "advance",
+    "sub_type": "Upgrade", "change_type": "upgrade", "effective_policy": "EffectiveImmediately",
+    "effective_at": "2025-04-16T00:00:00Z", "first_interval_starts": "2025-04-16", "next_interval_starts": "2025-05-16",
+    "charge_amount": "30.00", "deferred_amount": "0.00", "arrears_amount": "0.00", "credit_amount": "5.00",
+    "opening_balance": "0.00", "credit_amount_applied": "5.00", "first_billing_amount": "25.00",
+    "credit_days_applied": 0, "credit_period_ends": null, "carry_forward": "0.00", "refund_amount": "0.00",
+    "credit_tax_amount": "0.00", "charge_tax_amount": "0.00", "billing_started": true,
+    "lines": [
+        {"kind": "credit", "plan_id": "starter", "quantity": 1,
+         "description": "Credit for unused time on Starter from 2025-04-16 until 2025-05-01: 5.00 USD (15 of 30 days of 10.00).",
+         "period_start": "2025-04-16T00:00:00Z", "period_end": "2025-05-01T00:00:00Z", "basis_amount": "10.00",
+         "fraction": {"numerator": 15, "denominator": 30, "unit": "day"}, "amount": "5.00", "tax_amount": "0.00"},
+        {"kind": "charge", "plan_id": "pro", "quantity": 1,
+         "description": "Charge for Pro from 2025-04-16 until 2025-05-16: 30.00 USD.",
+         "period_start": "2025-04-16T00:00:00Z", "period_end": "2025-05-16T00:00:00Z", "basis_amount": "30.00",
+         "fraction": {"numerator": 30, "denominator": 30, "unit": "day"}, "amount": "30.00", "tax_amount": "0.00"}
+    ],
+    "warnings": [], "metadata": {}, "created_at": "2025-04-16T00:00:00Z", "created_by": "ops", "batch_id": null,
+    "closed_at": null, "closed_by": null, "reversal_id": null, "reverts_change_id": null,
+    "quote": null, "quote_expires_at": null, "upcoming": null
+}"#;
+
+/// The limits and examples that the types' derived schemas do not carry.
+fn complete_schemas(schemas: &mut BTreeMap<String, RefOr<Schema>>) {
+    let text = |longest| ObjectBuilder::new().schema_type(Type::String).max_length(Some(longest));
+    for (name, schema) in schemas {
+        let RefOr::T(Schema::Object(object)) = schema else { continue };
+        match name.as_str() {
+            "ChangeRecord" => object.examples.extend(serde_json::from_str::<Value>(CHANGE_RECORD_EXAMPLE)),
+            "Quantity" => (object.minimum, object.maximum) = (Some(1.into()), Some(1_000_000.into())),
+            // The derive puts a map's example on its keys and values, where it is not valid.
+            "Metadata" => {
+                object.max_properties = Some(50);
+                object.property_names = Some(Box::new(text(100).into()));
+                object.additional_properties = Some(Box::new(AdditionalProperties::RefOr(text(500).into())));
+                object.examples = vec![json!({"ticket": "T-1042"})];
+            }
+            _ => {}
+        }
     }
 }
 
@@ -116,6 +168,41 @@ fn add_parameters(path: &str, operation: &mut Operation, is_post: bool) {
     }
 }
 
+fn takes(operation: &Operation, parameter: &str) -> bool {
+    operation.parameters.iter().flatten().any(|it| matches!(it, RefOr::T(it) if it.name == parameter))
+}
+
+fn header(kind: Type, description: &str) -> Header {
+    let mut header = Header::new(ObjectBuilder::new().schema_type(kind));
+    header.description = Some(description.into());
+    header
+}
+
+fn complete_successes(path: &str, operation: &mut Operation) {
+    let is_repeatable = takes(operation, "Idempotency-Key");
+    for response in operation.responses.responses.values_mut() {
+        let RefOr::T(response) = response else { continue };
+        if is_repeatable {
+            let replayed = header(Type::String, "`true` on the stored answer to an earlier request. Otherwise absent.");
+            response.headers.insert("Idempotent-Replayed".into(), replayed.into());
+        }
+        if path.ends_with("/{file}") {
+            response.content.insert("*/*".into(), Content::default().into());
+        }
+    }
+}
+
+fn failure(status: u16, description: &str, media_type: &str, schema: &str) -> RefOr<openapi::Response> {
+    let content = Content::new(Some(Ref::from_schema_name(schema)));
+    let response = ResponseBuilder::new().description(description).content(media_type, content);
+    match status {
+        401 => response.header("WWW-Authenticate", header(Type::String, "`Bearer`.")),
+        429 | 503 => response.header("Retry-After", header(Type::Integer, "Seconds to wait.")),
+        _ => response,
+    }
+    .into()
+}
+
 fn response_name(status: u16) -> String {
     format!("Problem{status}")
 }
@@ -127,36 +214,25 @@ fn problem_responses() -> impl Iterator<Item = (String, RefOr<openapi::Response>
         codes.entry(problem::status(*code).as_u16()).or_default().push(format!("`{code}`"));
     }
     codes.into_iter().map(|(status, codes)| {
-        let content = Content::new(Some(Ref::from_schema_name("Problem")));
-        let mut response = ResponseBuilder::new().description(codes.join(", ")).content(problem::MEDIA_TYPE, content);
-        if matches!(status, 429 | 503) {
-            response = response.header("Retry-After", Header::new(ObjectBuilder::new().schema_type(Type::Integer)));
-        }
-        (response_name(status), response.into())
+        (response_name(status), failure(status, &codes.join(", "), problem::MEDIA_TYPE, "Problem"))
     })
 }
 
 fn add_failures(path: &str, operation: &mut Operation, is_post: bool) {
     let (is_public, takes_body) = (guard::is_public(path), is_post || operation.request_body.is_some());
-    let has_if_match =
-        operation.parameters.iter().flatten().any(|it| matches!(it, RefOr::T(it) if it.name == "If-Match"));
     let statuses: [(bool, &[u16]); 6] = [
         (true, &[403, 422, 503]),
         (!is_public, &[401, 429]),
         (path.contains('{') || path == "/test-clock", &[404]),
         (takes_body, &[400, 408, 413, 415]),
         (takes_body, &[409]),
-        (has_if_match, &[412]),
+        (takes(operation, "If-Match"), &[412]),
     ];
     for status in
         statuses.into_iter().filter(|(applies, _)| *applies).flat_map(|(_, statuses)| statuses.iter().copied())
     {
         let (status, response) = if path.starts_with(flexprice::PREFIX) {
-            let content = Content::new(Some(Ref::from_schema_name("FlexpriceError")));
-            (
-                flexprice::status(status),
-                ResponseBuilder::new().description("A failure").content("application/json", content).into(),
-            )
+            (flexprice::status(status), failure(status, "A failure", "application/json", "FlexpriceError"))
         } else {
             (status, Ref::from_response_name(response_name(status)).into())
         };
