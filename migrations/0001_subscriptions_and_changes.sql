@@ -106,6 +106,12 @@ CREATE TABLE rate_plans (
     CONSTRAINT span_is_sound CHECK (span_start < span_end AND span_paid >= 0 AND span_owed >= 0)
 );
 
+-- Lines are only ever read with their record and never change, so they are stored in its row.
+CREATE TYPE change_line AS (
+    kind line_kind, plan_id text, plan_name text, quantity integer, start_at timestamptz, end_at timestamptz,
+    basis numeric, part bigint, whole bigint, amount numeric, tax numeric, reverses boolean
+);
+
 CREATE TABLE changes (
     subscription_id       text COLLATE "C" NOT NULL,
     version               bigint NOT NULL,
@@ -144,6 +150,7 @@ CREATE TABLE changes (
     refund                numeric NOT NULL,
     credit_tax            numeric NOT NULL,
     charge_tax            numeric NOT NULL,
+    lines                 change_line[] NOT NULL,
     warnings              text[] NOT NULL,
     billing_started       boolean NOT NULL,
     metadata              jsonb NOT NULL,
@@ -172,31 +179,6 @@ CREATE TABLE changes (
 CREATE INDEX changes_by_id ON changes (id);
 CREATE INDEX changes_scheduled_ahead ON changes (id) WHERE created_at < effective_at;
 
-CREATE TABLE change_lines (
-    subscription_id text COLLATE "C" NOT NULL,
-    version         bigint NOT NULL,
-    position        integer NOT NULL,
-    kind            line_kind NOT NULL,
-    plan_id         text COLLATE "C" NOT NULL,
-    plan_name       text NOT NULL,
-    quantity        integer NOT NULL,
-    start_at        timestamptz NOT NULL,
-    end_at          timestamptz NOT NULL,
-    basis           numeric NOT NULL,
-    part            bigint NOT NULL,
-    whole           bigint NOT NULL,
-    amount          numeric NOT NULL,
-    tax             numeric NOT NULL,
-    reverses        boolean NOT NULL,
-    PRIMARY KEY (subscription_id, version, position),
-    FOREIGN KEY (subscription_id, version) REFERENCES changes,
-    CONSTRAINT line_is_a_share_of_its_basis CHECK (amount BETWEEN 0 AND basis AND part BETWEEN 0 AND whole)
-);
-
-CREATE FUNCTION lines_of(text, bigint) RETURNS change_lines[] LANGUAGE sql STABLE AS $$
-    SELECT ARRAY(SELECT l FROM change_lines l WHERE l.subscription_id = $1 COLLATE "C" AND l.version = $2)
-$$;
-
 CREATE FUNCTION refuse_to_rewrite_history() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
     RAISE EXCEPTION 'rows of % are history and cannot be altered', TG_TABLE_NAME USING ERRCODE = 'restrict_violation';
@@ -208,9 +190,8 @@ CREATE TRIGGER history_is_fixed BEFORE DELETE OR UPDATE OF
     effective_at, first_interval_starts, next_interval_starts, credit_days, currency, timezone, proration_unit, slot,
     revision, unit_amount, quantity, billing_period, billing_period_count, billing_cycle, billing_cadence,
     billing_timing, charge, deferred, arrears, credit, opening_balance, credit_applied, first_billing, carry_forward,
-    refund, credit_tax, charge_tax, warnings, billing_started, metadata, created_at, created_by, batch_id, reverts
+    refund, credit_tax, charge_tax, lines, warnings, billing_started, metadata, created_at, created_by, batch_id, reverts
     ON changes EXECUTE FUNCTION refuse_to_rewrite_history();
-CREATE TRIGGER history_is_fixed BEFORE DELETE OR UPDATE ON change_lines EXECUTE FUNCTION refuse_to_rewrite_history();
 CREATE TRIGGER history_is_fixed BEFORE DELETE OR UPDATE ON states EXECUTE FUNCTION refuse_to_rewrite_history();
 CREATE TRIGGER history_is_fixed BEFORE DELETE OR UPDATE ON rate_plans EXECUTE FUNCTION refuse_to_rewrite_history();
 

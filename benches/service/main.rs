@@ -11,8 +11,8 @@ use rig::{Rig, Service};
 
 const BOOK: u64 = 100_000;
 const CONNECTIONS: usize = 16;
-const ROUND: Duration = Duration::from_secs(10);
-const ROUNDS: usize = 3;
+const ROUND: Duration = Duration::from_secs(6);
+const ROUNDS: usize = 5;
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() {

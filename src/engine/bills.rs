@@ -155,7 +155,7 @@ fn renewal_lines(contract: &Contract, before: &State, after: &State, at: Instant
     }
     let mut lines = Vec::new();
     for old in before.rate_plans.iter().filter(|old| old.next_boundary() == at) {
-        lines.extend(proration::leave(contract, old, at, Rounding::Up));
+        proration::leave(contract, old, at, Rounding::Up, &mut lines);
         let renewed = after.rate_plans.iter().find(|new| new.slot == old.slot);
         if let Some(new) = renewed.filter(|new| new.terms.price.timing == BillingTiming::Advance) {
             let period = FirstPeriod::new(contract, &new.terms, new.anchor, at);

@@ -2,7 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
-use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Offset, TimeZone, Utc};
+use chrono::{DateTime, NaiveDate, NaiveDateTime, Offset, TimeZone, Utc};
 use chrono_tz::Tz;
 use utoipa::ToSchema;
 
@@ -59,7 +59,7 @@ pub(crate) struct Wall(i64);
 
 impl Wall {
     pub(super) fn midnight(date: NaiveDate) -> Self {
-        date.and_time(NaiveTime::MIN).into()
+        Self(i64::from(date.to_epoch_days()) * DAY_SECONDS)
     }
 
     pub(super) fn day_number(self) -> i64 {
@@ -67,7 +67,7 @@ impl Wall {
     }
 
     pub(super) fn date(self) -> NaiveDate {
-        NaiveDateTime::from(self).date()
+        NaiveDate::from_epoch_days(self.day_number() as i32).unwrap_or(NaiveDate::MAX)
     }
 
     pub(super) fn plus_days(self, days: i64) -> Self {
@@ -170,11 +170,11 @@ impl Calendar {
         self.wall_of(end).day_number() - self.wall_of(start).day_number()
     }
 
-    /// How long a span is, in this calendar's unit.
-    pub(super) fn length(self, start: Instant, end: Instant) -> i64 {
+    /// A cut instant as a count of this calendar's unit. The length of a span is the difference of two.
+    pub(super) fn count(self, cut: Instant) -> i64 {
         match self.unit {
-            ProrationUnit::Day => self.days_between(start, end),
-            ProrationUnit::Second => end.seconds() - start.seconds(),
+            ProrationUnit::Day => self.wall_of(cut).day_number(),
+            ProrationUnit::Second => cut.seconds(),
         }
     }
 

@@ -63,7 +63,7 @@ impl<'a> Draft<'a> {
             version: settled.version + 1,
             state,
             effective_at: subscription.contract.calendar.cut(settled.now),
-            lines: Vec::new(),
+            lines: Vec::with_capacity(2),
             warnings: Vec::new(),
             credit_days: 0,
         })
@@ -132,21 +132,22 @@ impl<'a> Draft<'a> {
     /// Adds the lines for a rate plan that leaves, and returns its credit.
     pub fn leave(&mut self, rate_plan: &RatePlan, behavior: ProrationBehavior, round: Option<Rounding>) -> Money {
         let contract = self.contract();
-        let mut credit = Money::zero(contract.currency);
-        for line in proration::leave(contract, rate_plan, self.effective_at, round.unwrap_or(Rounding::Up)) {
-            match (line.kind, behavior) {
-                (LineKind::Credit, ProrationBehavior::None) => self.warnings.push(format!(
-                    "Unused time on {} worth {} {} is given up, because proration_behavior is none.",
-                    line.plan_name, line.amount, contract.currency
-                )),
-                (LineKind::Credit, _) => {
-                    credit += line.amount;
-                    self.lines.push(line);
-                }
-                _ => self.lines.push(line),
+        let first = self.lines.len();
+        proration::leave(contract, rate_plan, self.effective_at, round.unwrap_or(Rounding::Up), &mut self.lines);
+        // A credit comes before any line for arrears.
+        let credit = self.lines.get(first).filter(|line| line.kind == LineKind::Credit).map(|line| line.amount);
+        match (credit, behavior) {
+            (Some(credit), ProrationBehavior::CreateProrations) => return credit,
+            (Some(credit), ProrationBehavior::None) => {
+                let name = self.lines.remove(first).plan_name;
+                self.warnings.push(format!(
+                    "Unused time on {name} worth {credit} {} is given up, because proration_behavior is none.",
+                    contract.currency
+                ));
             }
+            (None, _) => {}
         }
-        credit
+        Money::zero(contract.currency)
     }
 
     pub fn finish(self, heading: Heading) -> Decision {

@@ -138,6 +138,8 @@ fn scaled(value: Decimal, digits: u32) -> Option<i128> {
 
 /// A whole number of a currency's minor units.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// Aligned for its `i128` it would be half padding, and a record copies some twenty of them.
+#[repr(Rust, packed(4))]
 pub struct Money {
     minor: i128,
     currency: Currency,
@@ -220,7 +222,7 @@ impl Add for Money {
     /// # Panics
     /// When the currencies differ.
     fn add(self, other: Self) -> Self {
-        assert_eq!(self.currency, other.currency, "amounts in different currencies");
+        assert!(self.currency == other.currency, "amounts in different currencies");
         Self { minor: self.minor + other.minor, ..self }
     }
 }

@@ -32,23 +32,20 @@ pub(super) fn line(
 }
 
 /// Leaving a span at `at`: the unused part of what was paid comes back, and the used part of what is owed is billed.
-pub(super) fn leave(
-    contract: &Contract,
-    rate_plan: &RatePlan,
-    at: Instant,
-    rounding: Rounding,
-) -> impl Iterator<Item = Line> + use<> {
-    let Span { start, end, paid, owed, begun } = rate_plan.span;
-    let whole = contract.calendar.length(start, end).max(1);
-    let remaining = contract.calendar.length(at, end).clamp(0, whole);
-    let credit = (begun && !paid.is_zero() && remaining > 0)
-        .then(|| line(contract, rate_plan, LineKind::Credit, (at, end), (paid, remaining, whole), rounding));
-    let used = (owed, whole - remaining, whole);
+pub(super) fn leave(contract: &Contract, rate_plan: &RatePlan, at: Instant, rounding: Rounding, lines: &mut Vec<Line>) {
+    let Span { start, end, paid, owed, begun: true } = rate_plan.span else { return };
+    let last = contract.calendar.count(end);
+    let whole = (last - contract.calendar.count(start)).max(1);
+    let remaining = (last - contract.calendar.count(at)).clamp(0, whole);
+    if !paid.is_zero() && remaining > 0 {
+        lines.push(line(contract, rate_plan, LineKind::Credit, (at, end), (paid, remaining, whole), rounding));
+    }
     // A free period in arrears still gets its line, as a free one in advance does, so every renewal is a bill.
     let is_free_in_arrears = paid.is_zero() && rate_plan.terms.price.timing == BillingTiming::Arrears;
-    let arrears = (begun && (!owed.is_zero() || is_free_in_arrears) && remaining < whole)
-        .then(|| line(contract, rate_plan, LineKind::Arrears, (start, at), used, Rounding::HalfUp));
-    credit.into_iter().chain(arrears)
+    if (!owed.is_zero() || is_free_in_arrears) && remaining < whole {
+        let used = (owed, whole - remaining, whole);
+        lines.push(line(contract, rate_plan, LineKind::Arrears, (start, at), used, Rounding::HalfUp));
+    }
 }
 
 /// The first stretch of a rate plan: from `start` to the end of the cell that holds it.
@@ -69,8 +66,9 @@ impl FirstPeriod {
         let calendar = contract.calendar;
         let grid = Grid { calendar, anchor, interval: terms.price.interval };
         let cell = grid.cell_holding(start);
-        let whole = calendar.length(cell.start, cell.end).max(1);
-        let part = if start == cell.start { whole } else { calendar.length(start, cell.end).clamp(0, whole) };
+        let last = calendar.count(cell.end);
+        let whole = (last - calendar.count(cell.start)).max(1);
+        let part = if start == cell.start { whole } else { (last - calendar.count(start)).clamp(0, whole) };
         let (amount, timing) = (terms.period_amount(contract), terms.price.timing);
         Self { grid, index: cell.index, start, end: cell.end, amount, timing, part, whole }
     }

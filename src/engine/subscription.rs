@@ -81,7 +81,11 @@ impl State {
 
     /// When a one-time base plan runs out, add-ons end with it and are settled as in any other ending.
     pub(super) fn closing_lines(&self, contract: &Contract, end: Instant) -> Vec<super::Line> {
-        self.rate_plans.iter().flat_map(|rate_plan| proration::leave(contract, rate_plan, end, Rounding::Up)).collect()
+        let mut lines = Vec::new();
+        self.rate_plans
+            .iter()
+            .for_each(|rate_plan| proration::leave(contract, rate_plan, end, Rounding::Up, &mut lines));
+        lines
     }
 
     /// A bill uses up carried credit first.

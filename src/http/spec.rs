@@ -93,7 +93,7 @@ const CHANGE_RECORD_EXAMPLE: &str = r#"{
     "charge_amount": "30.00", "deferred_amount": "0.00", "arrears_amount": "0.00", "credit_amount": "5.00",
     "opening_balance": "0.00", "credit_amount_applied": "5.00", "first_billing_amount": "25.00",
     "credit_days_applied": 0, "credit_period_ends": null, "carry_forward": "0.00", "refund_amount": "0.00",
-    "credit_tax_amount": "0.00", "charge_tax_amount": "0.00", "billing_started": true,
+    "credit_tax_amount": "0.00", "charge_tax_amount": "0.00", "net_tax_amount": "0.00", "billing_started": true,
     "lines": [
         {"kind": "credit", "plan_id": "starter", "quantity": 1,
          "description": "Credit for unused time on Starter from 2025-04-16 until 2025-05-01: 5.00 USD (15 of 30 days of 10.00).",

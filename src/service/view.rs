@@ -14,7 +14,7 @@ use crate::{
 };
 
 pub(crate) fn to_json(value: &impl Serialize) -> Vec<u8> {
-    let mut json = Vec::with_capacity(2048);
+    let mut json = Vec::with_capacity(4096);
     serde_json::to_writer(&mut json, value).expect("our types have string keys, and a Vec takes any write");
     json
 }

@@ -2,13 +2,10 @@
 
 use std::{collections::HashMap, sync::Arc};
 
+use futures_util::TryStreamExt;
 use sqlx::Executor;
 
-use super::{
-    Change, EventType, Result, Store, StoredSubscription, Transaction,
-    load::Parts,
-    rows::{ChangeRow, LineRow, PlanRow, RatePlanRow, StateRow},
-};
+use super::{Change, EventType, Result, Store, StoreError, StoredSubscription, Transaction, load, rows::ChangeRow};
 use crate::engine::{Id, State};
 
 pub(crate) struct History {
@@ -57,46 +54,42 @@ impl Snapshot {
         let mut events = self.events_through(last, progress).await?;
         let loaded = self.0.load(&ids, &[]).await?;
 
-        let rows = sqlx::query!(
-            r#"SELECT
-                   ARRAY(SELECT s FROM states s WHERE subscription_id BETWEEN $1 AND $2) AS "states!: Vec<StateRow>",
-                   ARRAY(SELECT r FROM rate_plans r WHERE subscription_id BETWEEN $1 AND $2) AS "held!: Vec<RatePlanRow>",
-                   ARRAY(
-                       SELECT p FROM plans p WHERE id IN (SELECT plan_id FROM rate_plans WHERE subscription_id BETWEEN $1 AND $2)
-                   ) AS "plans!: Vec<PlanRow>",
-                   ARRAY(SELECT c FROM changes c WHERE subscription_id BETWEEN $1 AND $2) AS "changes!: Vec<ChangeRow>",
-                   ARRAY(SELECT l FROM change_lines l WHERE subscription_id BETWEEN $1 AND $2) AS "lines!: Vec<LineRow>""#,
-            &*ids[0],
+        let mut parts = load::states(&mut self.0.0, &ids[0], last, None).await?;
+        let mut versions: HashMap<Id, Vec<i64>> = HashMap::new();
+        parts.state_keys().for_each(|(id, version)| versions.entry(id.clone()).or_default().push(*version));
+        let mut changes = self.changes(&ids[0], last).await?;
+
+        let mut history = |id: &Id| {
+            let stored =
+                loaded.subscription(id)?.ok_or_else(|| StoreError::unexpected("its state has no base plan"))?;
+            let currency = stored.subscription.contract.currency;
+            let states = versions
+                .remove(id)
+                .unwrap_or_default()
+                .into_iter()
+                .map(|version| Ok((version, parts.state(id, version, currency)?)));
+            let changes = changes.remove(id).unwrap_or_default().into_iter().map(|change| {
+                let change = change?;
+                let events = events.remove(&(id.clone(), change.record.version)).unwrap_or_default();
+                Ok((change, events))
+            });
+            Ok(History { stored, states: states.collect::<Result<_>>()?, changes: changes.collect::<Result<_>>()? })
+        };
+        Ok(ids.iter().map(|id| (id.clone(), history(id))).collect())
+    }
+
+    async fn changes(&mut self, first: &Id, last: &Id) -> Result<HashMap<Id, Vec<Result<Change>>>> {
+        let query = sqlx::query!(
+            r#"SELECT c AS "change!: ChangeRow"
+               FROM changes c WHERE subscription_id BETWEEN $1 AND $2 ORDER BY subscription_id, version"#,
+            &**first,
             &**last,
         );
-        let rows = rows.fetch_one(&mut *self.0.0).await?;
-        let mut versions: HashMap<Id, [Vec<i64>; 2]> = HashMap::new();
-        rows.states
-            .iter()
-            .for_each(|row| versions.entry(row.subscription_id.clone()).or_default()[0].push(row.version));
-        rows.changes
-            .iter()
-            .for_each(|row| versions.entry(row.subscription_id.clone()).or_default()[1].push(row.version));
-        let mut parts = Parts::new(rows.states, rows.held, &rows.plans);
-        parts.add_changes(rows.changes.into_iter(), rows.lines);
-
-        let histories = loaded.subscriptions.into_iter().map(|(id, stored)| {
-            let history = stored.and_then(|stored| {
-                let [states, mut changes] = versions.remove(&id).unwrap_or_default();
-                changes.sort_unstable();
-                let currency = stored.subscription.contract.currency;
-                let states = states.into_iter().map(|version| Ok((version, parts.state(&id, version, currency)?)));
-                let states = states.collect::<Result<_>>()?;
-                let changes = changes.into_iter().map(|version| {
-                    Ok((parts.change(&id, version)?, events.remove(&(id.clone(), version)).unwrap_or_default()))
-                });
-                Ok(History { stored, states, changes: changes.collect::<Result<_>>()? })
-            });
-            (id, history)
-        });
-        let mut histories: Vec<_> = histories.collect();
-        histories.sort_by(|one, other| one.0.cmp(&other.0));
-        Ok(histories)
+        let (mut rows, mut changes) = (query.fetch(&mut *self.0.0), HashMap::<_, Vec<_>>::new());
+        while let Some(row) = rows.try_next().await? {
+            changes.entry(row.change.subscription_id.clone()).or_default().push(row.change.into_change());
+        }
+        Ok(changes)
     }
 
     async fn events_through(

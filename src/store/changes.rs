@@ -2,10 +2,7 @@
 
 use uuid::Uuid;
 
-use super::{
-    Result, Store,
-    rows::{ChangeRow, LineRow},
-};
+use super::{Result, Store, rows::ChangeRow};
 use crate::engine::{Decision, Id, Instant, Label, Metadata, Record, keywords};
 
 keywords! {
@@ -75,23 +72,23 @@ impl Change {
 impl Store {
     pub async fn change(&self, id: Uuid) -> Result<Option<Change>> {
         let row = sqlx::query!(
-            r#"SELECT c AS "change!: ChangeRow", lines_of(c.subscription_id, c.version) AS "lines!: Vec<LineRow>"
+            r#"SELECT c AS "change!: ChangeRow"
                FROM changes c WHERE c.id = $1"#,
             id,
         );
-        row.fetch_optional(&self.pool).await?.map(|row| row.change.into_change(row.lines)).transpose()
+        row.fetch_optional(&self.pool).await?.map(|row| row.change.into_change()).transpose()
     }
 
     /// Newest first, from just under `before_version`.
     pub async fn history(&self, subscription: &Id, before_version: Option<i64>, limit: i64) -> Result<Vec<Change>> {
         let rows = sqlx::query!(
-            r#"SELECT c AS "change!: ChangeRow", lines_of(c.subscription_id, c.version) AS "lines!: Vec<LineRow>"
+            r#"SELECT c AS "change!: ChangeRow"
                FROM changes c WHERE c.subscription_id = $1 AND c.version < $2 ORDER BY c.version DESC LIMIT $3"#,
             &**subscription,
             before_version.unwrap_or(i64::MAX),
             limit,
         );
-        rows.fetch_all(&self.pool).await?.into_iter().map(|row| row.change.into_change(row.lines)).collect()
+        rows.fetch_all(&self.pool).await?.into_iter().map(|row| row.change.into_change()).collect()
     }
 
     /// Plan changes that were accepted to take effect later, newest first. No subscriptions means all of them.
@@ -104,20 +101,17 @@ impl Store {
     ) -> Result<Vec<Change>> {
         let statuses: Vec<&str> = statuses.iter().map(|status| status.as_str()).collect();
         let rows = sqlx::query!(
-            r#"SELECT c AS "change!: ChangeRow", lines_of(c.subscription_id, c.version) AS "lines!: Vec<LineRow>"
-               FROM (
-                   SELECT subscription_id, version, id FROM changes
-                   WHERE kind = 'plan_change' AND created_at < effective_at
-                       AND (cardinality($1::text[]) = 0 OR subscription_id = ANY ($1))
-                       AND CASE WHEN status = 'scheduled' AND effective_at <= $3 THEN 'applied' ELSE status::text END = ANY ($2)
-                   ORDER BY id DESC LIMIT $4 OFFSET $5
-               ) page JOIN changes c USING (subscription_id, version) ORDER BY page.id DESC"#,
+            r#"SELECT c AS "change!: ChangeRow" FROM changes c
+               WHERE kind = 'plan_change' AND created_at < effective_at
+                   AND (cardinality($1::text[]) = 0 OR subscription_id = ANY ($1))
+                   AND CASE WHEN status = 'scheduled' AND effective_at <= $3 THEN 'applied' ELSE status::text END = ANY ($2)
+               ORDER BY id DESC LIMIT $4 OFFSET $5"#,
             subscriptions as _,
             &statuses as _,
             now as _,
             limit,
             offset,
         );
-        rows.fetch_all(&self.pool).await?.into_iter().map(|row| row.change.into_change(row.lines)).collect()
+        rows.fetch_all(&self.pool).await?.into_iter().map(|row| row.change.into_change()).collect()
     }
 }

@@ -1,9 +1,6 @@
 //! The ordered log of events.
 
-use super::{
-    Change, ChangeStatus, Result, Store,
-    rows::{ChangeRow, LineRow},
-};
+use super::{Change, ChangeStatus, Result, Store, rows::ChangeRow};
 use crate::engine::{Instant, keywords};
 
 keywords! {
@@ -69,12 +66,14 @@ impl Store {
     pub async fn events(&self, positions: &[i64]) -> Result<Vec<Event>> {
         let rows = sqlx::query!(
             r#"SELECT e.position, e.type AS "kind: EventType", e.created_at AS "created_at: Instant",
-                   c AS "change!: ChangeRow", lines_of(c.subscription_id, c.version) AS "lines!: Vec<LineRow>"
-               FROM events e JOIN changes c USING (subscription_id, version) WHERE e.position = ANY ($1) ORDER BY e.position"#,
+                   found.c AS "change!: ChangeRow"
+               FROM events e, LATERAL (
+                   SELECT c FROM changes c WHERE c.subscription_id = e.subscription_id AND c.version = e.version OFFSET 0
+               ) found WHERE e.position = ANY ($1) ORDER BY e.position"#,
             positions,
         );
         let events = rows.fetch_all(&self.pool).await?.into_iter().map(|row| {
-            let change = row.change.into_change(row.lines)?;
+            let change = row.change.into_change()?;
             Ok(Event { position: row.position, kind: row.kind, created_at: row.created_at, change })
         });
         events.collect()

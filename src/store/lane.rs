@@ -1,16 +1,13 @@
 //! Lets concurrent requests share round trips.
 //!
-//! A lane's workers each take whatever is queued and run it as one statement. Nothing waits for company, and
-//! nothing is cached: every request is answered by a statement that began after it arrived.
+//! A lane has one connection, which takes whatever is queued and runs it as one statement. Nothing waits for
+//! company, and nothing is cached: every request is answered by a statement that began after it arrived.
 
-use std::{
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::time::{Duration, Instant};
 
 use sqlx::{ConnectOptions, Connection, Executor, PgConnection, postgres::PgConnectOptions};
 use tokio::{
-    sync::{Mutex, mpsc, oneshot},
+    sync::{mpsc, oneshot},
     time::timeout,
 };
 
@@ -24,7 +21,6 @@ const SILENCE_TIMEOUT: Duration = Duration::from_secs(5);
 const TRUSTED_FOR: Duration = Duration::from_millis(100);
 
 pub(super) trait Work: 'static {
-    const WORKERS: usize;
     type Input: Send + Sync;
     type Output: Send;
 
@@ -48,10 +44,7 @@ impl<W: Work> Clone for Lane<W> {
 impl<W: Work> Lane<W> {
     pub fn start(options: &PgConnectOptions) -> Self {
         let (sender, receiver) = mpsc::channel(QUEUE_LENGTH);
-        let queue = Arc::new(Mutex::new(receiver));
-        for _ in 0..W::WORKERS {
-            tokio::spawn(work::<W>(options.clone(), queue.clone()));
-        }
+        tokio::spawn(work::<W>(options.clone(), receiver));
         Self(sender)
     }
 
@@ -66,10 +59,10 @@ fn unavailable(why: &str) -> StoreError {
     StoreError::Unavailable(why.into())
 }
 
-async fn work<W: Work>(options: PgConnectOptions, queue: Arc<Mutex<mpsc::Receiver<Job<W>>>>) {
+async fn work<W: Work>(options: PgConnectOptions, mut queue: mpsc::Receiver<Job<W>>) {
     let mut held: Option<(PgConnection, Instant)> = None;
     let mut jobs = Vec::new();
-    while queue.lock().await.recv_many(&mut jobs, MOST_PER_STATEMENT).await > 0 {
+    while queue.recv_many(&mut jobs, MOST_PER_STATEMENT).await > 0 {
         // A caller that has gone is not written for.
         let (inputs, replies): (Vec<_>, Vec<_>) = jobs.drain(..).filter(|(_, reply)| !reply.is_closed()).unzip();
         if inputs.is_empty() {

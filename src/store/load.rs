@@ -2,13 +2,14 @@
 
 use std::{collections::HashMap, sync::Arc};
 
+use futures_util::TryStreamExt;
 use sqlx::PgConnection;
 
 use super::{
     Change, IdempotencyKey, Result, Store, StoreError, StoredAnswer, StoredPlan, StoredSubscription, Transaction,
     idempotency::KeyRow,
     lane::Work,
-    rows::{ChangeRow, LineRow, PlanRow, PriceRow, RatePlanRow, StateRow, SubscriptionRow},
+    rows::{ChangeRow, PlanRow, PriceRow, RatePlanRow, StateRow, SubscriptionRow},
 };
 use crate::engine::{Currency, Id, Label, Listing, State};
 
@@ -30,7 +31,7 @@ pub(crate) struct Context {
 
 pub(crate) struct Loaded {
     /// A subscription whose rows do not add up fails alone.
-    pub subscriptions: HashMap<Id, Result<Arc<StoredSubscription>>>,
+    subscriptions: HashMap<Id, Result<Arc<StoredSubscription>>>,
     plans: Vec<Arc<StoredPlan>>,
     keys: Vec<KeyRow>,
 }
@@ -66,7 +67,6 @@ impl Transaction {
 pub(super) struct Reads;
 
 impl Work for Reads {
-    const WORKERS: usize = 2;
     type Input = Lookup;
     type Output = Context;
 
@@ -91,62 +91,61 @@ impl Work for Reads {
 async fn load(connection: &mut PgConnection, ids: &[Id], plans: &[&str], keys: &[&IdempotencyKey]) -> Result<Loaded> {
     let (callers, keys): (Vec<&str>, Vec<&str>) = keys.iter().map(|key| (&*key.caller, &*key.key)).unzip();
     let query = sqlx::query_file!("src/store/load.sql", ids as _, plans as _, &callers as _, &keys as _);
-    let rows = query.fetch_one(connection).await?;
+    let mut rows = query.fetch(connection);
 
-    let mut parts = Parts::new(rows.states.into_iter().flatten(), rows.rate_plans, &rows.listings);
-    parts.add_changes(rows.changes.into_iter().flatten(), rows.lines);
-    let subscriptions =
-        rows.subscriptions.into_iter().map(|row| (row.id.clone(), parts.subscription(row).map(Arc::new)));
-    let plans = rows.targets.into_iter().map(|row| row.into_plan(&rows.prices).map(Arc::new));
-    Ok(Loaded {
-        subscriptions: subscriptions.collect(),
-        plans: plans.collect::<Result<_>>()?,
-        keys: rows.keys.into_iter().flatten().collect(),
-    })
+    let (mut parts, mut found, mut targets, mut keys) =
+        (Parts::default(), Vec::with_capacity(ids.len()), Vec::new(), Vec::new());
+    while let Some(row) = rows.try_next().await? {
+        found.extend(row.subscription);
+        parts.add_state(row.state, row.rate_plan);
+        parts.changes.extend(row.change.map(|change| ((change.subscription_id.clone(), change.version), change)));
+        parts.add_plan(row.plan.as_ref());
+        targets
+            .extend(row.plan.zip(row.prices).map(|(plan, prices)| plan.into_plan(prices).map(Arc::new)).transpose()?);
+        keys.extend(row.key.map(|key| *key));
+    }
+    let subscriptions = found.into_iter().map(|row| (row.id.clone(), parts.subscription(row).map(Arc::new)));
+    Ok(Loaded { subscriptions: subscriptions.collect(), plans: targets, keys })
 }
 
 type ByVersion<T> = HashMap<(Id, i64), T>;
 
 /// Rows of several tables, grouped by subscription and version until they are put together.
+#[derive(Default)]
 pub(super) struct Parts {
     listings: HashMap<Id, Arc<Listing>>,
-    states: ByVersion<(StateRow, Vec<RatePlanRow>)>,
-    changes: ByVersion<(ChangeRow, Vec<LineRow>)>,
+    states: ByVersion<(Option<StateRow>, Vec<RatePlanRow>)>,
+    changes: ByVersion<Box<ChangeRow>>,
 }
 
 impl Parts {
-    pub fn new(states: impl IntoIterator<Item = StateRow>, rate_plans: Vec<RatePlanRow>, plans: &[PlanRow]) -> Self {
-        let mut grouped = ByVersion::with_capacity(rate_plans.len());
-        grouped.extend(
-            states.into_iter().map(|row| ((row.subscription_id.clone(), row.version), (row, Vec::with_capacity(1)))),
-        );
-        for row in rate_plans {
-            if let Some((_, held)) = grouped.get_mut(&(row.subscription_id.clone(), row.version)) {
-                held.push(row);
-            }
-        }
-        let listings = plans.iter().map(|row| (row.id.clone(), row.listing())).collect();
-        Self { listings, states: grouped, changes: HashMap::new() }
+    pub fn add_plan(&mut self, row: Option<&PlanRow>) {
+        self.listings.extend(row.map(|row| (row.id.clone(), row.listing())));
     }
 
-    pub fn add_changes(&mut self, changes: impl Iterator<Item = ChangeRow>, lines: Vec<LineRow>) {
-        self.changes.extend(changes.map(|row| ((row.subscription_id.clone(), row.version), (row, Vec::new()))));
-        for row in lines {
-            if let Some((_, lines)) = self.changes.get_mut(&(row.subscription_id.clone(), row.version)) {
-                lines.push(row);
-            }
-        }
+    /// A state comes with one of its rate plans.
+    pub fn add_state(&mut self, state: Option<StateRow>, rate_plan: Option<RatePlanRow>) {
+        let Some(rate_plan) = rate_plan else { return };
+        let entry = self.states.entry((rate_plan.subscription_id.clone(), rate_plan.version));
+        let (known, held) = entry.or_insert_with(|| (None, Vec::with_capacity(1)));
+        *known = known.take().or(state);
+        held.push(rate_plan);
     }
 
     pub fn state(&mut self, id: &Id, version: i64, currency: Currency) -> Result<State> {
-        let (row, held) = self.states.remove(&(id.clone(), version)).ok_or_else(|| missing("state", id, version))?;
+        let Some((Some(row), held)) = self.states.remove(&(id.clone(), version)) else {
+            return Err(missing("state", id, version));
+        };
         let held = held.into_iter().map(|row| row.into_rate_plan(currency, &self.listings));
         row.into_state(currency, held.collect::<Result<_>>()?)
     }
 
-    pub fn change(&mut self, id: &Id, version: i64) -> Result<Change> {
-        let (row, lines) = self.changes.remove(&(id.clone(), version)).ok_or_else(|| missing("change", id, version))?;
-        row.into_change(lines)
+    pub fn state_keys(&self) -> impl Iterator<Item = &(Id, i64)> {
+        self.states.keys()
+    }
+
+    fn change(&mut self, id: &Id, version: i64) -> Result<Change> {
+        self.changes.remove(&(id.clone(), version)).ok_or_else(|| missing("change", id, version))?.into_change()
     }
 
     fn subscription(&mut self, row: SubscriptionRow) -> Result<StoredSubscription> {
@@ -157,6 +156,30 @@ impl Parts {
         };
         row.into_stored(state, pending)
     }
+}
+
+/// The stored states of the subscriptions from `first` to `last`: all of them, or those of one version.
+pub(super) async fn states(
+    connection: &mut PgConnection,
+    first: &Id,
+    last: &Id,
+    version: Option<i64>,
+) -> Result<Parts> {
+    let query = sqlx::query!(
+        r#"SELECT r AS "rate_plan!: RatePlanRow", (SELECT p FROM plans p WHERE p.id = r.plan_id) AS "plan: PlanRow",
+               (SELECT s FROM states s WHERE s.subscription_id = r.subscription_id AND s.version = r.version) AS "state: StateRow"
+           FROM rate_plans r WHERE r.subscription_id BETWEEN $1 AND $2 AND r.version BETWEEN $3 AND $4"#,
+        &**first,
+        &**last,
+        version.unwrap_or(0),
+        version.unwrap_or(i64::MAX),
+    );
+    let (mut rows, mut parts) = (query.fetch(connection), Parts::default());
+    while let Some(row) = rows.try_next().await? {
+        parts.add_plan(row.plan.as_ref());
+        parts.add_state(row.state, Some(row.rate_plan));
+    }
+    Ok(parts)
 }
 
 fn missing(what: &str, id: &Id, version: i64) -> StoreError {

@@ -23,7 +23,7 @@ impl Store {
             after.map_or("", |id| id),
             limit,
         );
-        rows.fetch_all(&self.pool).await?.into_iter().map(|row| row.plan.into_plan(&row.prices)).collect()
+        rows.fetch_all(&self.pool).await?.into_iter().map(|row| row.plan.into_plan(row.prices)).collect()
     }
 }
 
@@ -49,7 +49,7 @@ impl Transaction {
                FROM plans p WHERE lower(p.id) = ANY ($1) OR lower(p.number) = ANY ($1)"#,
             &keys,
         );
-        rows.fetch_all(&mut *self.0).await?.into_iter().map(|row| row.plan.into_plan(&row.prices)).collect()
+        rows.fetch_all(&mut *self.0).await?.into_iter().map(|row| row.plan.into_plan(row.prices)).collect()
     }
 
     /// Holds off other edits of the plan until the transaction ends.

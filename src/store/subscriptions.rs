@@ -3,9 +3,8 @@
 use std::collections::HashMap;
 
 use super::{
-    Change, Result, Store, Transaction,
-    load::Parts,
-    rows::{PlanRow, RatePlanRow, StateRow, SubscriptionRow},
+    Change, Result, Store, Transaction, load,
+    rows::{RatePlanRow, StateRow, SubscriptionRow},
 };
 use crate::engine::{Id, Instant, Label, Metadata, State, Subscription};
 
@@ -49,19 +48,8 @@ impl Store {
 
     /// A past state. States never change, so it needs no snapshot in common with the subscription.
     pub async fn state(&self, of: &Subscription, version: i64) -> Result<State> {
-        let rows = sqlx::query!(
-            r#"SELECT
-                   ARRAY(SELECT s FROM states s WHERE subscription_id = $1 AND version = $2) AS "states!: Vec<StateRow>",
-                   ARRAY(SELECT r FROM rate_plans r WHERE subscription_id = $1 AND version = $2) AS "held!: Vec<RatePlanRow>",
-                   ARRAY(
-                       SELECT p FROM plans p
-                       WHERE id IN (SELECT plan_id FROM rate_plans WHERE subscription_id = $1 AND version = $2)
-                   ) AS "plans!: Vec<PlanRow>""#,
-            &*of.id,
-            version,
-        );
-        let rows = rows.fetch_one(&self.pool).await?;
-        Parts::new(rows.states, rows.held, &rows.plans).state(&of.id, version, of.contract.currency)
+        let mut parts = load::states(&mut *self.pool.acquire().await?, &of.id, &of.id, Some(version)).await?;
+        parts.state(&of.id, version, of.contract.currency)
     }
 
     /// Records up to `limit` scheduled changes that have fallen due as applied, each with its one event.
@@ -69,15 +57,17 @@ impl Store {
     pub async fn apply_due_changes(&self, now: Instant, limit: i64) -> Result<u64> {
         let apply = sqlx::query!(
             "WITH due AS (
-                 SELECT id, pending_version, pending_at FROM subscriptions WHERE pending_at <= $1
+                 SELECT ctid, id, pending_version, pending_at FROM subscriptions WHERE pending_at <= $1
                  ORDER BY pending_at LIMIT $2 FOR NO KEY UPDATE SKIP LOCKED
              ), moved AS (
                  UPDATE subscriptions s
                  SET version = s.version + 1, state_version = s.pending_version, pending_version = NULL, pending_at = NULL,
                      updated_at = greatest(s.updated_at, s.pending_at)
-                 FROM due WHERE s.id = due.id
+                 FROM due WHERE s.ctid = due.ctid
              ), applied AS (
-                 UPDATE changes c SET status = 'applied' FROM due WHERE c.subscription_id = due.id AND c.version = due.pending_version
+                 UPDATE changes c SET status = 'applied' FROM due, LATERAL (
+                     SELECT ctid FROM changes WHERE subscription_id = due.id AND version = due.pending_version OFFSET 0
+                 ) found WHERE c.ctid = found.ctid
              )
              INSERT INTO event_outbox (subscription_id, version, type, created_at)
              SELECT id, pending_version, 'change.applied', $1 FROM due ORDER BY pending_at",

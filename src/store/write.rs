@@ -9,7 +9,7 @@ use super::{
     Answer, Change, ChangeStatus, EventType, IdempotencyKey, Result, Store, StoreError, Transaction,
     idempotency::KeyRow,
     lane::Work,
-    rows::{ChangeRow, LineRow, RatePlanRow, StateRow},
+    rows::{ChangeRow, RatePlanRow, StateRow},
 };
 use crate::engine::{Id, Instant, Label, Subscription};
 
@@ -52,7 +52,6 @@ pub(crate) struct Write {
     state: Option<StateRow>,
     rate_plans: Vec<RatePlanRow>,
     change: Option<ChangeRow>,
-    lines: Vec<LineRow>,
     statuses: Vec<StatusMove>,
     events: Vec<NewEvent>,
     key: Option<KeyRow>,
@@ -78,7 +77,6 @@ impl Write {
             state: new_state.map(|state| StateRow::new(&next.id, state)),
             rate_plans: new_state.into_iter().flat_map(|state| RatePlanRow::all(&next.id, state)).collect(),
             change: None,
-            lines: Vec::new(),
             statuses: Vec::new(),
             events: Vec::with_capacity(1),
             key: None,
@@ -96,7 +94,6 @@ impl Write {
     /// Adds a new record. A reversal is announced by the `change.reverted` of the record that it undoes.
     pub fn record(mut self, change: &Change) -> Self {
         self.change = Some(ChangeRow::new(change));
-        self.lines.extend(LineRow::all(change));
         let Change { record, created_at, created_by, .. } = change;
         match (change.reverts, change.status) {
             (Some(_), _) => {
@@ -161,7 +158,6 @@ impl Transaction {
 pub(super) struct Writes;
 
 impl Work for Writes {
-    const WORKERS: usize = 2;
     type Input = Write;
     type Output = bool;
 
@@ -196,7 +192,6 @@ async fn write_all(connection: &mut PgConnection, all: &[Write]) -> Result<Vec<b
         gather(&writes, |write| &write.state) as _,
         gather(&writes, |write| &write.rate_plans) as _,
         gather(&writes, |write| &write.change) as _,
-        gather(&writes, |write| &write.lines) as _,
         gather(&writes, |write| &write.statuses) as _,
         gather(&writes, |write| &write.events) as _,
         gather(&writes, |write| &write.key) as _,

@@ -239,11 +239,9 @@ async fn before_a_future_start_the_plan_is_swapped_at_once() {
 async fn the_database_refuses_to_alter_a_record() {
     let world = World::mid_april().await;
     world.api.change("s", to("pro", json!({}))).await.is(201);
-    for statement in [
-        "UPDATE changes SET charge = 31, first_billing = 26",
-        "DELETE FROM change_lines",
-        "UPDATE states SET balance = -1",
-    ] {
+    for statement in
+        ["UPDATE changes SET charge = 31, first_billing = 26", "DELETE FROM changes", "UPDATE states SET balance = -1"]
+    {
         let refusal = sqlx::raw_sql(statement).execute(&mut world.connect().await).await.unwrap_err();
         assert!(refusal.to_string().contains("cannot be altered"), "{refusal}");
     }

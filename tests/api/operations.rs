@@ -79,7 +79,7 @@ async fn verify_names_each_subscription_that_was_tampered_with() {
             "is not reflected in the state",
         ),
         ("UPDATE rate_plans SET span_paid = 99 WHERE version = 2 AND subscription_id = $", "span whose value"),
-        ("DELETE FROM change_lines WHERE position = 0 AND subscription_id = $", "do not add up"),
+        ("UPDATE changes SET lines = lines[2:] WHERE subscription_id = $", "do not add up"),
         ("DELETE FROM events WHERE subscription_id = $", "does not have the events"),
         ("DELETE FROM changes WHERE subscription_id = $", "its history leads to state 1"),
         ("DELETE FROM rate_plans WHERE subscription_id = $", "has no base plan"),

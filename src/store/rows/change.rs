@@ -53,6 +53,7 @@ pub struct ChangeRow {
     refund: Decimal,
     credit_tax: Decimal,
     charge_tax: Decimal,
+    lines: Vec<LineRow>,
     warnings: Vec<String>,
     billing_started: bool,
     metadata: Json<Metadata>,
@@ -108,6 +109,7 @@ impl ChangeRow {
             refund: amounts.refund.to_decimal(),
             credit_tax: amounts.credit_tax.to_decimal(),
             charge_tax: amounts.charge_tax.to_decimal(),
+            lines: record.lines.iter().map(LineRow::new).collect(),
             warnings: record.warnings.clone(),
             billing_started: record.billing_started,
             metadata: Json(change.metadata.clone()),
@@ -122,9 +124,8 @@ impl ChangeRow {
         }
     }
 
-    pub fn into_change(self, mut lines: Vec<LineRow>) -> Result<Change> {
+    pub fn into_change(self) -> Result<Change> {
         let money = |value| money(value, self.currency);
-        lines.sort_by_key(|line| line.position);
         let interval = Interval::new(self.billing_period, self.billing_period_count.into())?;
         let record = Record {
             kind: self.kind,
@@ -150,7 +151,7 @@ impl ChangeRow {
                 credit_tax: money(self.credit_tax)?,
                 charge_tax: money(self.charge_tax)?,
             },
-            lines: lines.into_iter().map(|line| line.into_line(self.currency)).collect::<Result<_>>()?,
+            lines: self.lines.into_iter().map(|line| line.into_line(self.currency)).collect::<Result<_>>()?,
             warnings: self.warnings,
             billing_started: self.billing_started,
             version: self.version,
@@ -183,11 +184,8 @@ impl ChangeRow {
 }
 
 #[derive(Debug, sqlx::Type)]
-#[sqlx(type_name = "change_lines")]
-pub struct LineRow {
-    pub subscription_id: Id,
-    pub version: i64,
-    position: i32,
+#[sqlx(type_name = "change_line")]
+struct LineRow {
     kind: LineKind,
     plan_id: Id,
     plan_name: Label,
@@ -203,11 +201,8 @@ pub struct LineRow {
 }
 
 impl LineRow {
-    pub fn all(change: &Change) -> impl Iterator<Item = Self> {
-        (0..).zip(&change.record.lines).map(|(position, line)| Self {
-            subscription_id: change.subscription_id.clone(),
-            version: change.record.version,
-            position,
+    fn new(line: &Line) -> Self {
+        Self {
             kind: line.kind,
             plan_id: line.plan_id.clone(),
             plan_name: line.plan_name.clone(),
@@ -220,7 +215,7 @@ impl LineRow {
             amount: line.amount.to_decimal(),
             tax: line.tax.to_decimal(),
             reverses: line.reverses,
-        })
+        }
     }
 
     fn into_line(self, currency: Currency) -> Result<Line> {

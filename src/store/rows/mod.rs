@@ -7,7 +7,7 @@ mod subscription;
 
 use rust_decimal::Decimal;
 
-pub(super) use change::{ChangeRow, LineRow};
+pub(super) use change::ChangeRow;
 pub(super) use plan::{PlanRow, PriceRow};
 pub(super) use subscription::{RatePlanRow, StateRow, SubscriptionRow};
 

@@ -64,11 +64,9 @@ impl PlanRow {
         Arc::new(Listing { id: self.id.clone(), name: self.name.clone(), number: self.number.clone(), grade })
     }
 
-    /// Takes its own from `prices`.
-    pub fn into_plan(self, prices: &[PriceRow]) -> Result<StoredPlan> {
-        let mut own: Vec<_> = prices.iter().filter(|row| row.plan_id == self.id).collect();
-        own.sort_by_key(|row| row.position);
-        let own = own.into_iter().map(|row| {
+    pub fn into_plan(self, mut prices: Vec<PriceRow>) -> Result<StoredPlan> {
+        prices.sort_by_key(|row| row.position);
+        let own = prices.into_iter().map(|row| {
             let interval = Interval::new(row.billing_period, row.billing_period_count.into())?;
             Ok(Price { interval, amount: money(row.amount, row.currency)?, timing: row.billing_timing })
         });

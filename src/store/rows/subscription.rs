@@ -88,8 +88,8 @@ impl SubscriptionRow {
 #[derive(Debug, sqlx::Type)]
 #[sqlx(type_name = "states")]
 pub struct StateRow {
-    pub subscription_id: Id,
-    pub version: i64,
+    subscription_id: Id,
+    version: i64,
     priced_through: Instant,
     balance: Decimal,
     trial_end: Option<Instant>,
