@@ -113,7 +113,7 @@ CREATE TYPE change_line AS (
 );
 
 CREATE TABLE changes (
-    subscription_id       text COLLATE "C" NOT NULL,
+    subscription_id       text COLLATE "C" NOT NULL REFERENCES subscriptions,
     version               bigint NOT NULL,
     id                    uuid NOT NULL,
     kind                  change_kind NOT NULL,
@@ -164,7 +164,6 @@ CREATE TABLE changes (
     closed_by             text,
     reverted_by           uuid,
     PRIMARY KEY (subscription_id, version),
-    FOREIGN KEY (subscription_id, prior_state) REFERENCES states,
     CONSTRAINT amounts_have_their_signs CHECK (
         least(charge, deferred, arrears, credit, credit_applied, first_billing, refund, credit_tax, charge_tax) >= 0
         AND greatest(opening_balance, carry_forward) <= 0

@@ -20,6 +20,7 @@ async fn main() {
     let wanted = |part: &str| parts.is_empty() || parts.iter().any(|named| named == part);
     let rig = Rig::start();
     println!("{}", rig.describe());
+    let ticks_before = rig::stolen_and_total_ticks();
     if wanted("ratios") {
         ratios(&rig).await;
     }
@@ -28,6 +29,9 @@ async fn main() {
     }
     if wanted("growth") {
         growth(&rig).await;
+    }
+    if let Some((before, after)) = ticks_before.zip(rig::stolen_and_total_ticks()) {
+        println!("\nCPU time stolen by the hypervisor: {}%.", (after.0 - before.0) * 100 / (after.1 - before.1).max(1));
     }
 }
 

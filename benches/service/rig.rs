@@ -35,6 +35,14 @@ fn linux_fact(path: impl AsRef<Path>, name: &str) -> Option<String> {
     Some(text.lines().find(|line| line.starts_with(name))?.split_once(':')?.1.trim().into())
 }
 
+/// Ticks of CPU time since boot: those that a hypervisor gave to other guests, and all of them.
+pub fn stolen_and_total_ticks() -> Option<(u64, u64)> {
+    let stat = std::fs::read_to_string("/proc/stat").ok()?;
+    let ticks: Vec<u64> =
+        stat.lines().next()?.split_whitespace().skip(1).take(8).filter_map(|it| it.parse().ok()).collect();
+    Some((*ticks.get(7)?, ticks.iter().sum()))
+}
+
 impl Rig {
     pub fn start() -> Self {
         let folder = TempDir::new().unwrap();

@@ -1,13 +1,13 @@
 //! The command line.
 
 mod database;
+mod log;
 mod serve;
 mod tools;
 
 use std::{io::Write, process::ExitCode};
 
 use clap::{Parser, Subcommand};
-use tracing_subscriber::EnvFilter;
 
 use database::DatabaseArgs;
 
@@ -39,16 +39,7 @@ enum Command {
 pub fn run() -> ExitCode {
     let cli = Cli::parse();
     let command = cli.command.unwrap_or(Command::Serve(cli.serve));
-    let level = if matches!(command, Command::Serve(_)) { "info,sqlx=warn" } else { "error" };
-    let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| level.into());
-    tracing_subscriber::fmt()
-        .json()
-        .flatten_event(true)
-        .with_target(false)
-        .with_env_filter(filter)
-        .with_writer(std::io::stderr)
-        .log_internal_errors(false)
-        .init();
+    log::start(if matches!(command, Command::Serve(_)) { "info,sqlx=warn" } else { "error" });
 
     let outcome = match command {
         Command::Serve(args) => serve::serve(args),
@@ -57,6 +48,7 @@ pub fn run() -> ExitCode {
         Command::Migrate(args) => args.with_store(async |_| Ok(())).map(|()| say("The database is up to date.")),
         Command::Openapi => std::io::stdout().write_all(crate::http::openapi_json().as_bytes()).map_err(Into::into),
     };
+    log::flush();
     outcome.map_or_else(
         |error| {
             eprintln!("planshift: {}", explain(&error));

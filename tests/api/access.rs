@@ -214,7 +214,8 @@ async fn a_token_expires_and_cannot_be_altered() {
     let expired = world.api.with_key(token).get("/subscriptions/s").await;
     expired.fails(401, "unauthorized");
     assert_eq!(expired.header("www-authenticate"), "Bearer");
-    assert!([ADMIN_KEY, token].iter().all(|secret| !world.server.log().contains(secret)));
+    let log = world.server.log_with(expired.header("x-request-id")).await;
+    assert!([ADMIN_KEY, token].iter().all(|secret| !log.contains(secret)));
 }
 
 #[tokio::test]

@@ -242,7 +242,7 @@ async fn sigterm_lets_requests_in_flight_finish() {
     let stopping = async {
         world.until_blocked(1, "WITH won").await;
         world.server.signal(Signal::SIGTERM);
-        until("it stops listening", async || world.server.log().contains("no new connections").then_some(())).await;
+        world.server.log_with("no new connections").await;
         drop(lock);
     };
     tokio::join!(world.api.change("s", to("pro", json!({}))), stopping).0.is(201);

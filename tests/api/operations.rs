@@ -34,7 +34,8 @@ async fn each_request_is_logged_as_json_under_its_id_and_counted() {
             .header("x-request-id")
             .starts_with("req_")
     );
-    let log: Vec<Value> = world.server.log().lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let log = world.server.log_with("/plans/%22%0a").await;
+    let log: Vec<Value> = log.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     let line = log.iter().find(|line| line["request_id"] == "trace-7").unwrap();
     assert_has(
         line,

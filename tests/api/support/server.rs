@@ -77,6 +77,11 @@ impl Server {
         std::fs::read_to_string(&self.log).unwrap()
     }
 
+    /// The log, once a whole line with this text has been flushed to it.
+    pub async fn log_with(&self, text: &str) -> String {
+        super::until(text, async || Some(self.log()).filter(|log| log.contains(text) && log.ends_with('\n'))).await
+    }
+
     pub fn signal(&self, signal: Signal) {
         kill(Pid::from_raw(self.child.id().unwrap() as i32), signal).unwrap();
     }
