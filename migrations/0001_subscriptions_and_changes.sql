@@ -1,5 +1,8 @@
 -- The service reads and writes whole rows of these tables as composite values (src/store/rows), so a row
 -- struct lists its table's columns in order.
+--
+-- A record and a state's rate plans have no foreign key to their parent. One statement writes them with it, parents are
+-- never deleted, and the checks would cost a tenth of a commit. `planshift verify` checks those links.
 
 CREATE TYPE billing_period AS ENUM ('DAILY', 'WEEKLY', 'MONTHLY', 'QUARTERLY', 'HALF_YEARLY', 'ANNUAL');
 CREATE TYPE billing_cycle AS ENUM ('anniversary', 'calendar');
@@ -99,7 +102,6 @@ CREATE TABLE rate_plans (
     span_owed            numeric NOT NULL,
     span_begun           boolean NOT NULL,
     PRIMARY KEY (subscription_id, version, slot),
-    FOREIGN KEY (subscription_id, version) REFERENCES states,
     CONSTRAINT terms_are_in_range CHECK (
         unit_amount >= 0 AND quantity BETWEEN 1 AND 1000000 AND billing_period_count BETWEEN 1 AND 1000
     ),
@@ -113,7 +115,7 @@ CREATE TYPE change_line AS (
 );
 
 CREATE TABLE changes (
-    subscription_id       text COLLATE "C" NOT NULL REFERENCES subscriptions,
+    subscription_id       text COLLATE "C" NOT NULL,
     version               bigint NOT NULL,
     id                    uuid NOT NULL,
     kind                  change_kind NOT NULL,
@@ -177,6 +179,14 @@ CREATE TABLE changes (
 -- Not unique: a sharded table cannot enforce a key that leaves out the subscription's id.
 CREATE INDEX changes_by_id ON changes (id);
 CREATE INDEX changes_scheduled_ahead ON changes (id) WHERE created_at < effective_at;
+
+-- A statement pays to open every table that it names, used or not. Behind a function, a rarely needed one costs nothing.
+-- Being stable, it reads from the statement's own snapshot.
+CREATE FUNCTION change_at_version(text, bigint) RETURNS changes LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (SELECT c FROM changes c WHERE c.subscription_id = $1 COLLATE "C" AND c.version = $2);
+END
+$$;
 
 CREATE FUNCTION refuse_to_rewrite_history() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN

@@ -18,6 +18,13 @@ CREATE TABLE idempotency_keys (
 
 CREATE INDEX idempotency_keys_by_age ON idempotency_keys (created_at);
 
+-- A function for the reason that `change_at_version` is.
+CREATE FUNCTION stored_answer(text, text) RETURNS idempotency_keys LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (SELECT k FROM idempotency_keys k WHERE k.caller = $1 COLLATE "C" AND k.key = $2 COLLATE "C");
+END
+$$;
+
 CREATE TYPE event_type AS ENUM ('change.scheduled', 'change.applied', 'change.cancelled', 'change.reverted');
 
 -- An event is written here with the change that caused it. It gets its place in `events` only after that

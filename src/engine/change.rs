@@ -1,9 +1,8 @@
 //! Changing plan: the rules in the order in which they apply.
 
 use super::{
-    Anchor, AnchorMode, BillingCycle, ChangeKind, ChangeRequest, Contract, Decision, EffectivePolicy, Instant, Money,
-    Plan, Price, Prorate, ProrationBehavior, RatePlan, Refusal, Rounding, SubType, Subscription, Terms, Timing,
-    classify,
+    Anchor, AnchorMode, BillingCycle, ChangeKind, ChangeRequest, Contract, Decision, EffectivePolicy, Instant, Plan,
+    Price, Prorate, ProrationBehavior, RatePlan, Refusal, Rounding, SubType, Subscription, Terms, Timing, classify,
     draft::{Draft, Heading},
     proration::{self, FirstPeriod},
 };
@@ -78,8 +77,7 @@ fn new_terms(
     target: &Plan,
     request: &ChangeRequest,
 ) -> Result<Terms, Refusal> {
-    let agreed = request.unit_amount.map(|amount| Money::from_amount(amount, contract.currency)).transpose();
-    let agreed = agreed.map_err(|refusal| refusal.under("/new_product_rate_plan/unit_amount"))?;
+    let agreed = contract.agreed(request.unit_amount, "/new_product_rate_plan/unit_amount")?;
     let own = leaving.terms.price;
     let price = if leaving.plan.id == target.listing.id && own.interval == request.interval {
         Price { amount: agreed.unwrap_or(own.amount), ..own }

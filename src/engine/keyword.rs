@@ -1,11 +1,18 @@
 //! One spelling for each value, shared by JSON, CSV, SQL and the OpenAPI spec.
 
-/// Serializes a type through `Display` and deserializes it through `FromStr`.
+/// Serializes a type through `Display`, or as the text that it already holds, and deserializes it through `FromStr`.
 macro_rules! text_form {
     ($name:ty) => {
+        $crate::engine::text_form!($name, |value, serializer| serializer.collect_str(value));
+    };
+    ($name:ty, |$value:ident| $text:expr) => {
+        $crate::engine::text_form!($name, |$value, serializer| serializer.serialize_str($text));
+    };
+    ($name:ty, |$value:ident, $serializer:ident| $serialize:expr) => {
         impl serde::Serialize for $name {
-            fn serialize<S: serde::Serializer>(&self, serializer: S) -> ::std::result::Result<S::Ok, S::Error> {
-                serializer.collect_str(self)
+            fn serialize<S: serde::Serializer>(&self, $serializer: S) -> ::std::result::Result<S::Ok, S::Error> {
+                let $value = self;
+                $serialize
             }
         }
 
@@ -52,7 +59,7 @@ macro_rules! keywords {
             }
         }
 
-        $crate::engine::text_form!($name);
+        $crate::engine::text_form!($name, |value| value.as_str());
 
         impl utoipa::PartialSchema for $name {
             fn schema() -> utoipa::openapi::RefOr<utoipa::openapi::Schema> {

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::{
     Amount, Anchor, AnchorMode, BillingCadence, BillingCycle, BillingPeriod, ChangeAt, ChangeKind, ChangeType,
-    Decision, Instant, Label, Money, Plan, ProrationBehavior, Quantity, RatePlan, Refusal, Rounding, Selector, SubType,
+    Decision, Instant, Label, Plan, ProrationBehavior, Quantity, RatePlan, Refusal, Rounding, Selector, SubType,
     Subscription, Terms, Timing,
     draft::{Draft, Heading},
     proration::{self, FirstPeriod},
@@ -54,10 +54,9 @@ impl Subscription {
         let slot = self.slots_used;
         let number = request.number.clone().unwrap_or_else(|| self.id.rate_plan_number(slot));
         draft.check_number_is_free(&number, slot, "/subscription_rate_plan_number")?;
-        let agreed = request.unit_amount.map(|amount| Money::from_amount(amount, contract.currency)).transpose();
+
         let interval = base.terms.price.interval.overridden(request.period, request.count)?;
-        let price =
-            plan.price(contract.currency, interval, agreed.map_err(|refusal| refusal.under("/unit_amount"))?)?;
+        let price = plan.price(contract.currency, interval, contract.agreed(request.unit_amount, "/unit_amount")?)?;
         let cycle = request.cycle.unwrap_or(base.terms.cycle);
         let terms =
             Terms { price, quantity: request.quantity, cycle, cadence: request.cadence }.within_limit(contract)?;

@@ -30,16 +30,19 @@
 //! # Ok::<(), Refusal>(())
 //! ```
 
+mod amount;
 mod bills;
 mod calendar;
 mod change;
 mod classify;
+mod currency;
 mod draft;
 mod grid;
 mod instant;
 mod keyword;
 mod lifecycle;
 mod money;
+mod percent;
 mod plan;
 mod proration;
 mod rate_plan;
@@ -47,6 +50,7 @@ mod record;
 mod refusal;
 mod request;
 mod revert;
+mod rounding;
 mod signup;
 mod subscription;
 mod text;
@@ -54,18 +58,22 @@ mod text;
 #[cfg(test)]
 mod properties;
 
+pub use amount::Amount;
 pub use bills::{Bill, Standing, Status};
 pub use calendar::{ProrationUnit, Zone};
 pub use classify::{ChangeType, SubType};
+pub use currency::Currency;
 pub use draft::Decision;
 pub use grid::{BillingCycle, BillingPeriod, Interval};
 pub use instant::{Instant, Moment};
-pub use money::{Amount, Currency, Money, Percent, Rounding};
+pub use money::Money;
+pub use percent::Percent;
 pub use plan::{BillingTiming, Grade, Plan, Price};
 pub use rate_plan::{BillingCadence, Quantity};
 pub use record::{Amounts, ChangeKind, Line, LineKind, Record};
 pub use refusal::Refusal;
 pub use request::{AnchorMode, ChangeRequest, EffectivePolicy, Prorate, ProrationBehavior, Selector, Timing};
+pub use rounding::Rounding;
 pub use signup::{RatePlanSignup, Signup};
 pub use subscription::Subscription;
 pub use text::Id;

@@ -144,12 +144,9 @@ fn first_rate_plan(
     earlier: &[RatePlan],
 ) -> Result<RatePlan, Refusal> {
     entry.plan.check_open("/plan_id")?;
-    let agreed = entry.unit_amount.map(|amount| Money::from_amount(amount, contract.currency)).transpose();
-    let price = entry.plan.price(
-        contract.currency,
-        entry.interval,
-        agreed.map_err(|refusal| refusal.under("/unit_amount"))?,
-    )?;
+
+    let price =
+        entry.plan.price(contract.currency, entry.interval, contract.agreed(entry.unit_amount, "/unit_amount")?)?;
     let terms =
         Terms { price, quantity: entry.quantity, cycle: entry.cycle, cadence: entry.cadence }.within_limit(contract)?;
     let number = entry.number.clone().unwrap_or_else(|| id.rate_plan_number(slot));

@@ -5,7 +5,10 @@
 
 use std::sync::Arc;
 
-use super::{Calendar, Currency, Decision, Id, Instant, Label, Money, Percent, RatePlan, Record, Rounding, proration};
+use super::{
+    Amount, Calendar, Currency, Decision, Id, Instant, Label, Line, Money, Percent, RatePlan, Record, Refusal,
+    Rounding, proration,
+};
 
 /// What no change alters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +18,15 @@ pub(crate) struct Contract {
     pub start: Instant,
     pub discount: Percent,
     pub tax: Percent,
+}
+
+impl Contract {
+    /// A negotiated amount, given in the field that `pointer` names, in this contract's currency.
+    pub(super) fn agreed(&self, amount: Option<Amount>, pointer: &str) -> Result<Option<Money>, Refusal> {
+        amount
+            .map(|amount| Money::from_amount(amount, self.currency).map_err(|refusal| refusal.under(pointer)))
+            .transpose()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -80,7 +92,7 @@ impl State {
     }
 
     /// When a one-time base plan runs out, add-ons end with it and are settled as in any other ending.
-    pub(super) fn closing_lines(&self, contract: &Contract, end: Instant) -> Vec<super::Line> {
+    pub(super) fn closing_lines(&self, contract: &Contract, end: Instant) -> Vec<Line> {
         let mut lines = Vec::new();
         self.rate_plans
             .iter()

@@ -80,7 +80,7 @@ macro_rules! reads_as_str {
             }
         }
 
-        text_form!($name);
+        text_form!($name, |text| text);
     )+};
 }
 

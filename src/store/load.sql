@@ -6,29 +6,27 @@
 WITH held AS MATERIALIZED (
     SELECT r.plan_id, r.whole AS rate_plan,
         CASE WHEN r.slot = 0 AND r.version = s.state_version THEN s END AS subscription,
-        CASE WHEN r.slot = 0 THEN (SELECT t FROM states t WHERE t.subscription_id = s.id AND t.version = r.version) END AS state,
-        r.slot = 0 AND r.version = s.pending_version AS is_pending, s.id, r.version
-    FROM subscriptions s, LATERAL (
-        SELECT r AS whole, r.plan_id, r.slot, r.version FROM rate_plans r
-        WHERE r.subscription_id = s.id AND r.version = s.state_version
-        UNION ALL
-        SELECT r, r.plan_id, r.slot, r.version FROM rate_plans r
-        WHERE r.subscription_id = s.id AND r.version = s.pending_version
-        OFFSET 0
-    ) r
+        CASE WHEN r.slot = 0 THEN (
+            SELECT t FROM states t WHERE t.subscription_id = s.id AND t.version = r.version
+        ) END AS state,
+        CASE WHEN r.slot = 0 AND r.version = s.pending_version THEN change_at_version(s.id, r.version) END AS change
+    FROM subscriptions s,
+        LATERAL (SELECT s.state_version UNION ALL SELECT s.pending_version WHERE s.pending_version IS NOT NULL) v (version),
+        LATERAL (
+            SELECT r AS whole, r.plan_id, r.slot, r.version FROM rate_plans r
+            WHERE r.subscription_id = s.id AND r.version = v.version OFFSET 0
+        ) r
     WHERE s.id = ANY ($1)
 )
-SELECT subscription AS "subscription?: SubscriptionRow", state AS "state?: StateRow", rate_plan AS "rate_plan?: RatePlanRow",
-    CASE WHEN is_pending THEN (SELECT c FROM changes c WHERE c.subscription_id = h.id AND c.version = h.version) END
-        AS "change?: Box<ChangeRow>",
-    NULL::plans AS "plan?: PlanRow", NULL::prices[] AS "prices?: Vec<PriceRow>", NULL::idempotency_keys AS "key?: Box<KeyRow>"
-FROM held h
+SELECT subscription AS "subscription?: SubscriptionRow", state AS "state?: StateRow",
+    rate_plan AS "rate_plan?: RatePlanRow", change AS "change?: Box<ChangeRow>", NULL::plans AS "plan?: PlanRow",
+    NULL::prices[] AS "prices?: Vec<PriceRow>", NULL::idempotency_keys AS "key?: Box<KeyRow>"
+FROM held
 UNION ALL
 -- Only a target comes with its prices.
 SELECT NULL, NULL, NULL, NULL, p,
     CASE WHEN p.id = ANY ($2) OR p.number = ANY ($2) THEN ARRAY(SELECT r FROM prices r WHERE r.plan_id = p.id) END, NULL
 FROM plans p WHERE p.id = ANY ($2 || ARRAY(SELECT plan_id FROM held)) OR p.number = ANY ($2)
 UNION ALL
-SELECT NULL, NULL, NULL, NULL, NULL, NULL,
-    (SELECT k FROM idempotency_keys k WHERE k.caller = ($3::text[])[i] AND k.key = ($4::text[])[i])
+SELECT NULL, NULL, NULL, NULL, NULL, NULL, stored_answer(($3::text[])[i], ($4::text[])[i])
 FROM generate_subscripts($3::text[], 1) i
