@@ -79,6 +79,8 @@ CREATE TABLE states (
     PRIMARY KEY (subscription_id, version)
 );
 
+CREATE INDEX states_ended ON states (subscription_id, version) WHERE ended_at IS NOT NULL;
+
 CREATE TABLE rate_plans (
     subscription_id      text COLLATE "C" NOT NULL,
     version              bigint NOT NULL,

@@ -36,6 +36,9 @@ CREATE TABLE batch_chunks (
     PRIMARY KEY (batch_id, chunk)
 );
 
+-- Compressing the ids would hold up the start of every batch.
+ALTER TABLE batch_chunks ALTER subscription_ids SET STORAGE EXTERNAL;
+
 CREATE INDEX batch_chunks_by_stage ON batch_chunks (batch_id, stage, chunk);
 
 CREATE TABLE batch_rows (

@@ -35,8 +35,8 @@ async fn main() {
     }
 }
 
-fn median(mut rounds: Vec<Measured>) -> Measured {
-    rounds.sort_by(|one, other| one.per_second.total_cmp(&other.per_second));
+fn median<T: Copy>(mut rounds: Vec<T>, per_second: impl Fn(&T) -> f64) -> T {
+    rounds.sort_by(|one, other| per_second(one).total_cmp(&per_second(other)));
     rounds[rounds.len() / 2]
 }
 
@@ -56,7 +56,7 @@ async fn ratios(rig: &Rig) {
         rounds[3].push(load.run_for(Work::Commit, ROUND).await);
         rounds[4].push(load.run_for(Work::KeyedCommit, ROUND).await);
     }
-    let [select, preview, tpcb, commit, keyed] = rounds.map(median);
+    let [select, preview, tpcb, commit, keyed] = rounds.map(|rounds| median(rounds, |round| round.per_second));
     println!("\n| {CONNECTIONS} connections | a second | p50 ms | p99 ms | ratio |\n|---|--:|--:|--:|--:|");
     for (name, measured, baseline) in [
         ("pgbench select-only", select, select),
@@ -82,21 +82,28 @@ async fn bulk(rig: &Rig) {
         let database = format!("bulk_{size}");
         let service = rig.service(&database).await;
         let import = timed(size, service.import(size)).await;
-        let mut batch = String::new();
-        let pricing = timed(size, async { batch = service.price_batch(size).await }).await;
+        rig.settle(&database);
+        let load = |connections| Load { service: &service, connections, subscriptions: 0..size };
+        let rate = async |connections, work| load(connections).run_for(work, ROUND).await.per_second;
+
+        let (mut batch, mut rounds) = (String::new(), [Vec::new(), Vec::new()]);
+        for _ in 0..ROUNDS {
+            rounds[0].push(timed(size, async { batch = service.price_batch(size).await }).await);
+            rounds[1].push(if size == BOOK { rate(CONNECTIONS, Work::Preview).await } else { 0.0 });
+        }
+        let [pricing, previews] = rounds.map(|rounds| median(rounds, |round| *round));
         let commit = timed(size, service.commit_batch(&batch, size)).await;
         println!("| {size} in a batch | {import:.0} | {pricing:.0} | {commit:.0} | {} |", service.peak_memory());
-        for connections in [1, CONNECTIONS].into_iter().filter(|_| size == BOOK) {
+        if size == BOOK {
             rig.settle(&database);
-            let load = Load { service: &service, connections, subscriptions: 0..size };
-            let [previews, commits] =
-                [load.run_for(Work::Preview, ROUND).await, load.run_for(Work::Commit, ROUND).await]
-                    .map(|it| it.per_second);
-            println!(
-                "| single routes, {connections} at a time | | {previews:.0} (batch: {:.1}×) | {commits:.0} (batch: {:.1}×) | |",
-                pricing / previews,
-                commit / commits
-            );
+            for (connections, previews) in [(CONNECTIONS, previews), (1, rate(1, Work::Preview).await)] {
+                let commits = rate(connections, Work::Commit).await;
+                println!(
+                    "| single routes, {connections} at a time | | {previews:.0} (batch: {:.1}×) | {commits:.0} (batch: {:.1}×) | |",
+                    pricing / previews,
+                    commit / commits
+                );
+            }
         }
     }
 }

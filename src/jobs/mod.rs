@@ -13,8 +13,8 @@ use crate::service::{Result, Service};
 const POLL: Duration = Duration::from_millis(250);
 const AFTER_FAILURE: Duration = Duration::from_secs(1);
 const ROWS_PER_STEP: i64 = 1000;
-/// One prices while the other waits for the database.
-const BATCH_WORKERS: usize = 2;
+/// A chunk alternates between this process and the database; three keep both busy.
+const BATCH_WORKERS: usize = 3;
 
 pub(crate) struct Jobs {
     service: Arc<Service>,

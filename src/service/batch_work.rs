@@ -27,8 +27,7 @@ impl Service {
 }
 
 async fn load(transaction: &mut Transaction, order: &BatchOrder, ids: &[Id]) -> Result<(Loaded, Arc<StoredPlan>)> {
-    transaction.allow_long_statements().await?;
-    let loaded = transaction.load(ids, &[&order.target_plan_id]).await?;
+    let loaded = transaction.load_many(ids, &order.target_plan_id).await?;
     let plan =
         loaded.plan(&order.target_plan_id).cloned().ok_or_else(|| Error::not_found("plan", &order.target_plan_id))?;
     Ok((loaded, plan))

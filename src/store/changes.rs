@@ -71,24 +71,20 @@ impl Change {
 
 impl Store {
     pub async fn change(&self, id: Uuid) -> Result<Option<Change>> {
-        let row = sqlx::query!(
-            r#"SELECT c AS "change!: ChangeRow"
-               FROM changes c WHERE c.id = $1"#,
-            id,
-        );
-        row.fetch_optional(&self.pool).await?.map(|row| row.change.into_change()).transpose()
+        let row = sqlx::query_scalar!(r#"SELECT c AS "change!: ChangeRow" FROM changes c WHERE c.id = $1"#, id);
+        row.fetch_optional(&self.pool).await?.map(ChangeRow::into_change).transpose()
     }
 
     /// Newest first, from just under `before_version`.
     pub async fn history(&self, subscription: &Id, before_version: Option<i64>, limit: i64) -> Result<Vec<Change>> {
-        let rows = sqlx::query!(
+        let rows = sqlx::query_scalar!(
             r#"SELECT c AS "change!: ChangeRow"
                FROM changes c WHERE c.subscription_id = $1 AND c.version < $2 ORDER BY c.version DESC LIMIT $3"#,
             &**subscription,
             before_version.unwrap_or(i64::MAX),
             limit,
         );
-        rows.fetch_all(&self.pool).await?.into_iter().map(|row| row.change.into_change()).collect()
+        rows.fetch_all(&self.pool).await?.into_iter().map(ChangeRow::into_change).collect()
     }
 
     /// Plan changes that were accepted to take effect later, newest first. No subscriptions means all of them.
@@ -100,7 +96,7 @@ impl Store {
         (limit, offset): (i64, i64),
     ) -> Result<Vec<Change>> {
         let statuses: Vec<&str> = statuses.iter().map(|status| status.as_str()).collect();
-        let rows = sqlx::query!(
+        let rows = sqlx::query_scalar!(
             r#"SELECT c AS "change!: ChangeRow" FROM changes c
                WHERE kind = 'plan_change' AND created_at < effective_at
                    AND (cardinality($1::text[]) = 0 OR subscription_id = ANY ($1))
@@ -112,6 +108,6 @@ impl Store {
             limit,
             offset,
         );
-        rows.fetch_all(&self.pool).await?.into_iter().map(|row| row.change.into_change()).collect()
+        rows.fetch_all(&self.pool).await?.into_iter().map(ChangeRow::into_change).collect()
     }
 }

@@ -31,7 +31,7 @@ pub(crate) struct Context {
 
 pub(crate) struct Loaded {
     /// A subscription whose rows do not add up fails alone.
-    subscriptions: HashMap<Id, Result<Arc<StoredSubscription>>>,
+    pub(super) subscriptions: HashMap<Id, Result<Arc<StoredSubscription>>>,
     plans: Vec<Arc<StoredPlan>>,
     keys: Vec<KeyRow>,
 }
@@ -45,6 +45,10 @@ impl Loaded {
     pub fn plan(&self, key: &str) -> Option<&Arc<StoredPlan>> {
         let by_id = self.plans.iter().find(|stored| *stored.plan.listing.id == *key);
         by_id.or_else(|| self.plans.iter().find(|stored| stored.plan.listing.number.as_deref() == Some(key)))
+    }
+
+    pub(super) fn listings(&self) -> HashMap<Id, Arc<Listing>> {
+        self.plans.iter().map(|stored| (stored.plan.listing.id.clone(), stored.plan.listing.clone())).collect()
     }
 }
 

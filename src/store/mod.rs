@@ -11,6 +11,7 @@ mod events;
 mod idempotency;
 mod lane;
 mod load;
+mod load_many;
 mod plans;
 mod rows;
 mod subscriptions;

@@ -188,7 +188,7 @@ async fn replicas_share_the_pricing() {
     let mut world = World::new().await;
     world.api.import_book(3500).await;
     let replica = world.replica("2025-04-01").await;
-    // Each process has two workers, so four chunks at once take both.
+    // Each process has three workers, so four chunks at once take both.
     let lock = world.sql("BEGIN; LOCK batch_rows").await;
     let batch = world.api.post("/batches", json!({"filter": {}, "change": to("pro", json!({}))})).await.is(202);
     world.until_blocked(4, "INSERT INTO batch_rows").await;

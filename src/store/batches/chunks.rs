@@ -1,6 +1,6 @@
 //! The queue of batch work. A chunk's work and its progress commit together, so a kill loses and repeats nothing.
 
-use sqlx::types::Json;
+use sqlx::{Executor, types::Json};
 
 use super::{BatchOrder, BatchRow, BatchStatus, RowResult};
 use crate::{
@@ -39,6 +39,9 @@ impl Store {
                ) c LIMIT 1"#
         );
         let Some(row) = row.fetch_optional(&mut *transaction.0).await? else { return Ok(None) };
+        // Every chunk runs the same statements, and planning them would take a twentieth of its time.
+        transaction.0.execute("SET LOCAL plan_cache_mode = force_generic_plan").await?;
+        transaction.allow_long_statements().await?;
         let order = BatchOrder {
             id: row.id,
             target_plan_id: row.target_plan_id,

@@ -5,7 +5,7 @@ mod rows;
 
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
-use sqlx::{PgConnection, types::Json};
+use sqlx::{Executor, PgConnection, types::Json};
 use uuid::Uuid;
 
 pub(crate) use chunks::Chunk;
@@ -120,6 +120,8 @@ impl Transaction {
     /// Fixes the cohort as it is now, in chunks of consecutive ids. Ended subscriptions are left out unless named.
     pub async fn insert_batch(&mut self, order: &BatchOrder, filter: &BatchFilter) -> Result<()> {
         self.allow_long_statements().await?;
+        // Keeps the sorting of a few hundred thousand ids off the disk.
+        self.0.execute("SET LOCAL work_mem = '32MB'").await?;
         let insert = sqlx::query_file!(
             "src/store/batches/insert.sql",
             order.id,
