@@ -1,4 +1,4 @@
-//! Reading a batch's subscriptions. Plain columns cost a third less than composite values, but need a second statement.
+//! Reading a batch's subscriptions. Plain columns decode faster than composite values, but need a second statement.
 
 use std::{collections::HashSet, sync::Arc};
 

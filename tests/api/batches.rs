@@ -87,6 +87,44 @@ async fn a_batch_prices_a_cohort_and_commits_what_was_reviewed() {
     world.assert_verified().await;
 }
 
+/// Batches read subscriptions through a statement of their own, so every stored field is drawn here.
+#[tokio::test]
+async fn a_batch_commits_what_the_single_route_previews() {
+    let world = World::new().await;
+    let api = &world.api;
+    let cohort = [
+        ("add-ons", "basic", json!({"add_ons": [{"plan_id": "extra", "quantity": 2}, {"plan_id": "late"}]})),
+        ("arrears", "late", json!({"discount_percent": 10, "tax_percent": "8.875", "quantity": 2})),
+        ("calendar", "basic", json!({"billing_cycle": "calendar", "billing_period_count": 3})),
+        ("credit", "max", json!({"customer_id": "c-1", "metadata": {"team": "a"}})),
+        ("due", "basic", json!({})),
+        ("month-end", "basic", json!({"start_date": "2025-01-31", "unit_amount": "7.77"})),
+        ("seconds", "basic", json!({"timezone": "America/New_York", "proration_unit": "second", "currency": "KWD"})),
+        ("trial", "basic", json!({"trial_end": "2025-06-15"})),
+    ];
+    for (id, plan, fields) in &cohort {
+        api.subscribe(id, plan, fields.clone()).await;
+    }
+    api.change("due", to("max", json!({"change_at": "end_of_period"}))).await.is(201);
+    api.set_clock("2025-04-10").await;
+    api.change("credit", to("basic", json!({"change_at": "immediate", "anchor": "keep"}))).await.is(201);
+    api.set_clock("2025-05-16T09:30:00Z").await;
+
+    let change = to("pro", json!({"change_at": "immediate"}));
+    let mut previews = Vec::new();
+    for (id, ..) in &cohort {
+        previews.push(decided(&api.preview(id, change.clone()).await.is(200)));
+    }
+    let batch = api.priced_batch(json!({}), change).await;
+    api.move_batch("commit", &batch).await.is(202);
+    assert_has(&api.batch_when(&batch, "done").await, json!({"committed": cohort.len()}));
+    for ((id, ..), preview) in cohort.iter().zip(previews) {
+        let record = api.history(id).await.into_iter().find(|record| record["batch_id"] == batch["id"]).unwrap();
+        assert_eq!(without(&decided(&record), &["batch_id"]), without(&preview, &["batch_id"]), "{id}");
+    }
+    world.assert_verified().await;
+}
+
 #[tokio::test]
 async fn each_filter_narrows_the_cohort() {
     let world = World::mid_april().await;
