@@ -1,13 +1,18 @@
 //! Lets concurrent requests share round trips.
 //!
-//! A lane has one connection, which takes whatever is queued and runs it as one statement. Nothing waits for
+//! A lane has one connection, which takes whatever is queued and runs it as one statement. No timer waits for
 //! company, and nothing is cached: every request is answered by a statement that began after it arrived.
 
-use std::time::{Duration, Instant};
+use std::{
+    io, iter, thread,
+    time::{Duration, Instant},
+};
 
 use sqlx::{ConnectOptions, Connection, Executor, PgConnection, postgres::PgConnectOptions};
 use tokio::{
+    runtime,
     sync::{mpsc, oneshot},
+    task::yield_now,
     time::timeout,
 };
 
@@ -15,6 +20,7 @@ use super::{ACQUIRE_TIMEOUT, Result, StoreError, configure};
 
 const QUEUE_LENGTH: usize = 4096;
 const MOST_PER_STATEMENT: usize = 128;
+const TURNS_GIVEN: usize = 3;
 /// A little over the server's statement timeout: this one is for a server that says nothing at all.
 const SILENCE_TIMEOUT: Duration = Duration::from_secs(5);
 /// A connection that has rested this long is pinged first, so that a restart of the database costs no request.
@@ -48,6 +54,16 @@ impl<W: Work> Lane<W> {
         Self(sender)
     }
 
+    /// For a lane that limits throughput: its connection would otherwise stand idle while handlers hold the workers.
+    /// The thread ends when the last clone of the lane is dropped.
+    pub fn start_on_own_thread(options: &PgConnectOptions) -> io::Result<Self> {
+        let (sender, receiver) = mpsc::channel(QUEUE_LENGTH);
+        let runtime = runtime::Builder::new_current_thread().enable_all().build()?;
+        let working = work::<W>(options.clone(), receiver);
+        thread::Builder::new().name("lane".into()).spawn(move || runtime.block_on(working))?;
+        Ok(Self(sender))
+    }
+
     pub async fn submit(&self, input: W::Input) -> Result<W::Output> {
         let (reply, answer) = oneshot::channel();
         self.0.send((input, reply)).await.map_err(|_| unavailable("the service is stopping"))?;
@@ -63,6 +79,12 @@ async fn work<W: Work>(options: PgConnectOptions, mut queue: mpsc::Receiver<Job<
     let mut held: Option<(PgConnection, Instant)> = None;
     let mut jobs = Vec::new();
     while queue.recv_many(&mut jobs, MOST_PER_STATEMENT).await > 0 {
+        // A statement costs far more than a row, so let requests that are ready to run join this one.
+        for _ in 0..TURNS_GIVEN {
+            yield_now().await;
+        }
+        let room = MOST_PER_STATEMENT - jobs.len();
+        jobs.extend(iter::from_fn(|| queue.try_recv().ok()).take(room));
         // A caller that has gone is not written for.
         let (inputs, replies): (Vec<_>, Vec<_>) = jobs.drain(..).filter(|(_, reply)| !reply.is_closed()).unzip();
         if inputs.is_empty() {

@@ -72,7 +72,7 @@ impl Store {
             .acquire_timeout(ACQUIRE_TIMEOUT)
             .after_connect(|connection, _| Box::pin(configure(connection)))
             .connect_lazy_with(options.clone());
-        Ok(Self { pool, reads: Lane::start(&options), writes: Lane::start(&options) })
+        Ok(Self { pool, reads: Lane::start(&options), writes: Lane::start_on_own_thread(&options)? })
     }
 
     pub async fn begin(&self) -> Result<Transaction> {
