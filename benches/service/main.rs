@@ -14,7 +14,8 @@ const CONNECTIONS: usize = 16;
 const ROUND: Duration = Duration::from_secs(6);
 const ROUNDS: usize = 5;
 
-#[tokio::main(flavor = "current_thread")]
+/// The load has two threads, as pgbench is given.
+#[tokio::main(worker_threads = 2)]
 async fn main() {
     let parts: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let wanted = |part: &str| parts.is_empty() || parts.iter().any(|named| named == part);

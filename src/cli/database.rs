@@ -17,7 +17,7 @@ pub(super) struct DatabaseArgs {
     /// Where planshift's own PostgreSQL keeps its data
     #[arg(long, env = "PLANSHIFT_DATA_DIR", value_name = "DIR")]
     data_dir: Option<PathBuf>,
-    /// Size of the connection pool. Two more connections serve previews and commits
+    /// Size of the connection pool. Previews and commits have connections of their own
     #[arg(long, env = "PLANSHIFT_POOL_SIZE", default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..=1000))]
     pool_size: u32,
 }

@@ -12,7 +12,7 @@ use tokio::signal::unix::{SignalKind, signal};
 
 use super::{database::DatabaseArgs, say};
 use crate::{
-    http::{self, Access, ApiKeys, App},
+    http::{self, Access, ApiKeys, App, Threads},
     jobs::{Jobs, Webhooks},
     service::{Call, Clock, DEMO_SUBSCRIPTION, Service},
 };
@@ -28,6 +28,9 @@ pub(super) struct ServeArgs {
     listen: SocketAddr,
     #[command(flatten)]
     database: DatabaseArgs,
+    /// Threads that serve requests, each with a database connection of its own. Unset: one for each core, up to 4
+    #[arg(long, env = "PLANSHIFT_HTTP_THREADS", value_name = "N", value_parser = clap::value_parser!(u16).range(1..=64))]
+    http_threads: Option<u16>,
     /// Add a few plans and subscriptions, once
     #[arg(long, env = "PLANSHIFT_DEMO", value_parser = FalseyValueParser::new())]
     demo: bool,
@@ -105,10 +108,12 @@ pub(super) fn serve(args: ServeArgs) -> anyhow::Result<()> {
                 _ = interrupt.recv() => {}
             }
         };
+        // They outlive the jobs, which may be using a connection that a request opened.
+        let threads = Threads::start(args.http_threads).context("cannot start the HTTP threads")?;
         let jobs = Jobs::start(service.clone(), webhooks);
         let app = App { service, access, client_timeout: args.client_timeout, metrics: http::start_metrics()? };
         greet(&app.service, listener.local_addr()?, is_open, args.demo).await;
-        http::serve(listener, app, shutdown).await;
+        http::serve(listener, app, &threads, shutdown).await;
         jobs.stop().await;
         Ok(())
     })

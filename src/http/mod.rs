@@ -21,6 +21,7 @@ mod server;
 mod spec;
 mod subscriptions;
 mod system;
+mod threads;
 
 use std::{sync::Arc, time::Duration};
 
@@ -39,6 +40,7 @@ pub(crate) use auth::{Access, ApiKeys};
 pub(crate) use observe::start_metrics;
 pub(crate) use server::serve;
 pub(crate) use spec::openapi_json;
+pub(crate) use threads::Threads;
 
 use crate::service::{Code, Error, Service};
 

@@ -8,25 +8,34 @@ use hyper_util::{
     server::graceful::GracefulShutdown,
     service::TowerToHyperService,
 };
-use tokio::net::TcpListener;
+use tokio::net::{TcpListener, TcpStream};
 
-use super::App;
+use super::{App, Threads};
 
 /// Longer than any ordinary request may take.
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(15);
 
 /// Serves until `shutdown` resolves, then lets the requests in flight finish.
-pub(crate) async fn serve(listener: TcpListener, app: App, shutdown: impl Future<Output = ()>) {
+pub(crate) async fn serve(listener: TcpListener, app: App, threads: &Threads, shutdown: impl Future<Output = ()>) {
     let mut http = http1::Builder::new();
     http.timer(TokioTimer::new()).header_read_timeout(app.client_timeout).max_buf_size(64 << 10);
     let router = TowerToHyperService::new(super::router(Arc::new(app)));
     let connections = GracefulShutdown::new();
     let accepting = async {
         loop {
-            match listener.accept().await {
-                Ok((stream, _)) => {
+            // A socket belongs to the runtime that registered it, so it crosses to its thread unregistered.
+            match listener.accept().await.and_then(|(stream, _)| stream.into_std()) {
+                Ok(stream) => {
                     let _ = stream.set_nodelay(true);
-                    tokio::spawn(connections.watch(http.serve_connection(TokioIo::new(stream), router.clone())));
+                    let (http, router, watcher) = (http.clone(), router.clone(), connections.watcher());
+                    threads.spawn(async move {
+                        match TcpStream::from_std(stream) {
+                            Ok(stream) => {
+                                drop(watcher.watch(http.serve_connection(TokioIo::new(stream), router)).await)
+                            }
+                            Err(error) => tracing::warn!(%error, "cannot serve a connection"),
+                        }
+                    });
                 }
                 // Most likely out of file descriptors, which closing connections will free.
                 Err(error) => {

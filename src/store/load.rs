@@ -8,7 +8,7 @@ use sqlx::PgConnection;
 use super::{
     Change, IdempotencyKey, Result, Store, StoreError, StoredAnswer, StoredPlan, StoredSubscription, Transaction,
     idempotency::KeyRow,
-    lane::Work,
+    lane::{Lane, Work},
     rows::{ChangeRow, PlanRow, PriceRow, RatePlanRow, StateRow, SubscriptionRow},
 };
 use crate::engine::{Currency, Id, Label, Listing, State};
@@ -54,7 +54,7 @@ impl Loaded {
 
 impl Store {
     pub async fn context(&self, lookup: Lookup) -> Result<Context> {
-        self.reads.submit(lookup).await
+        self.reads.get_or(|| Lane::start(&self.pool.connect_options())).submit(lookup).await
     }
 
     pub async fn load(&self, ids: &[Id], plans: &[&str]) -> Result<Loaded> {

@@ -18,12 +18,13 @@ mod subscriptions;
 mod webhooks;
 mod write;
 
-use std::{str::FromStr, time::Duration};
+use std::{str::FromStr, sync::Arc, time::Duration};
 
 use sqlx::{
     ConnectOptions, Connection, Executor, PgConnection, PgPool, Postgres,
     postgres::{PgConnectOptions, PgPoolOptions},
 };
+use thread_local::ThreadLocal;
 
 pub(crate) use changes::{Change, ChangeStatus};
 pub(crate) use error::StoreError;
@@ -46,7 +47,8 @@ const ACQUIRE_TIMEOUT: Duration = Duration::from_secs(2);
 #[derive(Clone)]
 pub(crate) struct Store {
     pool: PgPool,
-    reads: Lane<load::Reads>,
+    /// One for each thread that reads, started on that thread by its first read.
+    reads: Arc<ThreadLocal<Lane<load::Reads>>>,
     writes: Lane<write::Writes>,
 }
 
@@ -72,7 +74,7 @@ impl Store {
             .acquire_timeout(ACQUIRE_TIMEOUT)
             .after_connect(|connection, _| Box::pin(configure(connection)))
             .connect_lazy_with(options.clone());
-        Ok(Self { pool, reads: Lane::start(&options), writes: Lane::start_on_own_thread(&options)? })
+        Ok(Self { pool, reads: Arc::default(), writes: Lane::start_on_own_thread(&options)? })
     }
 
     pub async fn begin(&self) -> Result<Transaction> {

@@ -183,3 +183,24 @@ async fn an_edit_on_one_replica_is_priced_at_once_on_the_other() {
         );
     }
 }
+
+#[tokio::test]
+async fn each_http_thread_reads_on_its_own_connection_and_sees_the_latest_write() {
+    let world = World::with(&[("PLANSHIFT_HTTP_THREADS", "3")]).await;
+    world.api.subscribe("s", "basic", json!({})).await;
+    let clients: Vec<Client> = (0..6).map(|_| Client::new(&world.api.url).with_key(ADMIN_KEY)).collect();
+    for (seats, writer) in (2..).zip(&clients) {
+        writer.change("s", to("basic", json!({"quantity": seats}))).await.is(201);
+        let price = json!({"currency": "USD", "billing_period": "MONTHLY", "amount": 100 * seats});
+        writer.edit_plan("pro", json!({"prices": [price]})).await;
+        // Each seat's 10.00 comes back whole on the first day.
+        let expected = json!({
+            "credit_amount": format!("{}.00", 10 * seats), "charge_amount": format!("{}.00", 100 * seats * seats),
+        });
+        for reader in &clients {
+            assert_has(&reader.preview("s", to("pro", json!({}))).await.is(200), expected.clone());
+        }
+    }
+    let reading = "pg_stat_activity WHERE datname = current_database() AND query LIKE '-- Everything that pricing%'";
+    assert_eq!(world.count(reading).await, 3);
+}
