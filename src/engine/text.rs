@@ -1,8 +1,11 @@
 //! Callers' text, bounded and free of NUL, which PostgreSQL cannot store.
+//!
+//! A change copies a dozen ids and names. Most are short enough for `SmolStr` to hold inline, with no count to update.
 
-use std::{collections::BTreeMap, fmt, ops::Deref, str::FromStr, sync::Arc};
+use std::{collections::BTreeMap, fmt, ops::Deref, str::FromStr};
 
 use serde::{Deserialize, Serialize};
+use smol_str::SmolStr;
 use utoipa::ToSchema;
 
 use super::{Refusal, text_form};
@@ -10,7 +13,7 @@ use super::{Refusal, text_form};
 /// The id of a plan or subscription: 1 to 128 of `A-Za-z0-9_.:-`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, ToSchema)]
 #[schema(value_type = String, pattern = "^[A-Za-z0-9_.:-]{1,128}$", examples("pro"))]
-pub struct Id(Arc<str>);
+pub struct Id(SmolStr);
 
 impl FromStr for Id {
     type Err = Refusal;
@@ -37,7 +40,7 @@ impl Id {
 /// A name, number or reference: 1 to 255 characters.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, ToSchema)]
 #[schema(value_type = String, pattern = "^[^\\x00]{1,255}$")]
-pub(crate) struct Label(Arc<str>);
+pub(crate) struct Label(SmolStr);
 
 impl FromStr for Label {
     type Err = Refusal;
