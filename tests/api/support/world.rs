@@ -83,6 +83,8 @@ pub async fn assert_verified(url: &str) {
 pub async fn serve(database_url: &str, settings: &[(&str, &str)]) -> Server {
     let keys = format!("ops:admin:{ADMIN_KEY},audit:viewer:{VIEWER_KEY},billing:admin:{OTHER_ADMIN_KEY}");
     let mut command = planshift(&["serve", "--test-clock"]);
+    // Races cross threads on one core too, and many cores do not use up the shared PostgreSQL's connections.
+    command.env("PLANSHIFT_HTTP_THREADS", "2");
     command.env("DATABASE_URL", database_url).env("PLANSHIFT_API_KEYS", keys).envs(settings.iter().copied());
     let mut server = Server::start(&mut command).await;
     server.api = server.api.with_key(ADMIN_KEY);
