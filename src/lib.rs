@@ -8,6 +8,7 @@ mod cli;
 mod http;
 mod jobs;
 mod service;
+mod sheet;
 mod store;
 
 /// For this package's own binary, tests and benchmarks. Not part of the supported surface.

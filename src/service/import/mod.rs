@@ -1,11 +1,6 @@
 //! Loading a book of subscriptions from a spreadsheet's CSV: all rows or none, in constant memory but for the ids.
 
-mod columns;
-mod dates;
-mod decode;
-mod numbers;
 mod row;
-mod sheet;
 
 use std::{
     collections::{HashMap, hash_map::Entry},
@@ -16,18 +11,15 @@ use serde::Serialize;
 use sha2::{Digest, Sha256};
 use tokio::sync::mpsc;
 
-pub(crate) use dates::DateOrder;
-pub(crate) use decode::{Encoding, disk_fault};
-pub(crate) use numbers::DecimalMark;
+pub(crate) use crate::sheet::{DateOrder, DecimalMark, Encoding, MAX_BYTES};
 
 use super::{Begun, Call, Caller, Code, Error, Fault, NewSubscription, Result, Service, conclude, pricing::short};
 use crate::{
     engine::{Id, Instant, Plan, Refusal},
+    sheet::{Sheet, SheetError},
     store::{Answer, StoredPlan, Transaction},
 };
 
-pub(crate) const MAX_BYTES: u64 = 256 << 20;
-const MAX_ROWS: u64 = 1_000_000;
 const MAX_FAULTS_LISTED: usize = 10_000;
 const CHUNK_ROWS: usize = 1000;
 
@@ -55,6 +47,28 @@ pub(crate) fn too_large() -> Error {
     Error::new(Code::BodyTooLarge, "an import takes up to 256 MiB and 1,000,000 rows; split the file")
 }
 
+pub(crate) fn disk_fault(error: std::io::Error) -> Error {
+    Error::new(Code::Unavailable, format!("the file could not be buffered: {error}"))
+}
+
+impl From<SheetError> for Error {
+    fn from(error: SheetError) -> Self {
+        match error {
+            SheetError::TooLarge => too_large(),
+            SheetError::Disk(error) => disk_fault(error),
+            SheetError::Unreadable(detail) => Self::invalid("", detail),
+            SheetError::Line(line, refusals) => bad_line(line, &refusals),
+        }
+    }
+}
+
+fn bad_line(line: u64, refusals: &[Refusal]) -> Error {
+    let faults: Vec<_> = refusals.iter().map(|refusal| fault(line, refusal)).collect();
+    let first = faults.first().map_or("", |fault| &fault.detail);
+    let detail = format!("The file cannot be read, so nothing was stored. Line {line}: {first}");
+    Error { faults, ..Error::new(Code::InvalidRequest, detail) }
+}
+
 impl Service {
     /// `progress` gets the rows done and the rows in all.
     pub async fn import(
@@ -67,7 +81,9 @@ impl Service {
     ) -> Result<Answer> {
         Self::may_import(&call.caller, options)?;
         let _turn = self.import_turn.lock().await;
-        let opening = tokio::task::spawn_blocking(move || sheet::Sheet::open(file, options));
+        let opening = tokio::task::spawn_blocking(move || {
+            Sheet::open(file, options.encoding, options.date_order, options.decimal_mark)
+        });
         let sheet = opening.await.map_err(stopped)??;
         let mut transaction = match self.begin(call).await? {
             Begun::Fresh(transaction) => transaction,
@@ -77,8 +93,9 @@ impl Service {
 
         let (total, mut done) = (sheet.rows, 0);
         let (sender, mut chunks) = mpsc::channel(2);
-        let reading =
-            tokio::task::spawn_blocking(move || sheet.read(CHUNK_ROWS, |chunk| sender.blocking_send(chunk).is_ok()));
+        let reading = tokio::task::spawn_blocking(move || {
+            sheet.read(CHUNK_ROWS, row::read, |chunk| sender.blocking_send(chunk).is_ok())
+        });
         let mut import = Import::new(total, options.dry_run, self.clock.now());
         while let Some(chunk) = chunks.recv().await {
             done += chunk.len() as u64;

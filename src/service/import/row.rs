@@ -4,29 +4,15 @@ use std::{collections::BTreeMap, str::FromStr};
 
 use csv::StringRecord;
 
-use super::{
-    DateOrder, DecimalMark,
-    columns::{Column, DELIMITERS, Header, REQUIRED, same_word, trimmed},
-    dates, numbers,
-};
 use crate::{
     engine::{BillingCadence, BillingCycle, BillingPeriod, Currency, Metadata, ProrationUnit, Refusal, Zone},
     service::NewSubscription,
+    sheet::{
+        Conventions,
+        columns::{Column, Header, REQUIRED, same_word, trimmed},
+        dates, numbers,
+    },
 };
-
-/// How this file writes its values, as far as that is stated or shown.
-pub(super) struct Conventions {
-    pub stated_order: Option<DateOrder>,
-    pub shown_order: Option<DateOrder>,
-    pub stated_mark: Option<DecimalMark>,
-    pub shown_mark: Option<DecimalMark>,
-    /// Comma-separated, with nothing to suggest a decimal comma.
-    pub plain_csv: bool,
-    /// The most cells that a row may have.
-    pub width: usize,
-    /// The line in the middle of which the file stops.
-    pub cut_short: Option<u64>,
-}
 
 struct Cells<'a> {
     header: &'a Header,
@@ -71,33 +57,11 @@ fn json<T: serde::de::DeserializeOwned>(cell: &str) -> Result<T, Refusal> {
         .map_err(|error| Refusal::invalid("", format!("the cell's JSON does not fit: {error:.300}")))
 }
 
-/// The ways in which cells end up under the wrong column, or rows inside a cell.
-fn check_shape(header: &Header, line: u64, row: &StringRecord, conventions: &Conventions) -> Result<(), &'static str> {
-    // Every row has a billing period, so a later line of a cell that has one among its delimiters is a row.
-    let is_period = |word: &str| BillingPeriod::ALL.iter().any(|period| same_word(period.as_str(), word));
-    let is_row = |line: &str| line.contains(DELIMITERS) && line.split(DELIMITERS).any(is_period);
-    if row.as_slice().contains('\n') && row.iter().any(|cell| cell.lines().skip(1).any(is_row)) {
-        return Err("a value runs on into the rows below; is a quote left open?");
-    }
-    if conventions.cut_short == Some(line) {
-        return Err("the file stops in the middle of this row; was it cut short?");
-    }
-    let unnamed = |(place, cell): (usize, &str)| {
-        !trimmed(cell).is_empty() && header.cells.get(place).is_none_or(|name| trimmed(name).is_empty())
-    };
-    if row.len() > conventions.width || row.iter().enumerate().any(unnamed) {
-        return Err("the row has a cell under no column; put quotes around a value that holds the delimiter");
-    }
-    Ok(())
-}
-
 pub(super) fn read(
     header: &Header,
-    line: u64,
     row: &StringRecord,
     conventions: &Conventions,
 ) -> Result<NewSubscription, Vec<Refusal>> {
-    check_shape(header, line, row, conventions).map_err(|detail| vec![Refusal::invalid("", detail)])?;
     let mut cells = Cells { header, row, faults: Vec::new() };
     let currency: Option<Currency> = cells.read(Column::Currency, str::parse);
     let timezone: Option<Zone> =

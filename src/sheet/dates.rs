@@ -2,17 +2,8 @@
 
 use chrono::{DateTime, Month, NaiveDate, NaiveTime, Weekday};
 
-use super::row::Conventions;
-use crate::engine::{Moment, Refusal, Zone, keywords};
-
-keywords! {
-    /// The order of day, month and year in a date of three numbers.
-    pub(crate) enum DateOrder {
-        Dmy = "dmy",
-        Mdy = "mdy",
-        Ymd = "ymd",
-    }
-}
+use super::conventions::{Conventions, DateOrder};
+use crate::engine::{Moment, Refusal, Zone};
 
 /// The date, and the time of day if there is one.
 fn split(cell: &str) -> (&str, Option<&str>) {
@@ -92,7 +83,7 @@ fn date(cell: &str, text: &str, conventions: &Conventions) -> Result<NaiveDate, 
 }
 
 /// A time with no offset is on the row's own clock, and midnight there is just the date.
-pub(super) fn read(cell: &str, zone: Zone, conventions: &Conventions) -> Result<Moment, Refusal> {
+pub(crate) fn read(cell: &str, zone: Zone, conventions: &Conventions) -> Result<Moment, Refusal> {
     if let Ok(moment) = cell.parse() {
         return Ok(moment);
     }

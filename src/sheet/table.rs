@@ -8,27 +8,27 @@ use std::{
 use csv::StringRecord;
 
 use super::{
-    MAX_BYTES, MAX_ROWS, Options, Row,
-    columns::{Column, DELIMITERS, Header, column_named, trimmed},
-    dates, decode,
-    decode::disk_fault,
-    fault, numbers,
-    row::{self, Conventions},
-    too_large,
+    columns::{Column, DELIMITERS, Header, column_named, same_word, trimmed},
+    conventions::{Conventions, DateOrder, DecimalMark},
+    dates,
+    decode::{self, Encoding},
+    error::{Result, SheetError},
+    numbers,
 };
-use crate::{
-    engine::Refusal,
-    service::{Code, Error, Result},
-};
+use crate::engine::{BillingPeriod, Refusal};
 
+pub(crate) const MAX_BYTES: u64 = 256 << 20;
+const MAX_ROWS: u64 = 1_000_000;
 const MAX_ROW_BYTES: u64 = 128 << 10;
 const MAX_LINES_ABOVE_HEADER: u64 = 100;
 
-pub(super) struct Sheet {
+pub(crate) struct Sheet {
     table: Table,
     conventions: Conventions,
     pub rows: u64,
 }
+
+type Parsed<T> = std::result::Result<T, Vec<Refusal>>;
 
 struct Table {
     text: File,
@@ -61,11 +61,16 @@ impl<T: Copy + PartialEq> Evidence<T> {
 
 impl Sheet {
     /// Reads the whole file once, so that the limits are enforced before any row is stored.
-    pub fn open(file: File, options: Options) -> Result<Self> {
-        if file.metadata().map_err(disk_fault)?.len() > MAX_BYTES {
-            return Err(too_large());
+    pub fn open(
+        file: File,
+        encoding: Option<Encoding>,
+        date_order: Option<DateOrder>,
+        decimal_mark: Option<DecimalMark>,
+    ) -> Result<Self> {
+        if file.metadata()?.len() > MAX_BYTES {
+            return Err(SheetError::TooLarge);
         }
-        let table = Table::find(decode::to_utf8(file, options.encoding)?)?;
+        let table = Table::find(decode::to_utf8(file, encoding)?)?;
         let (mut rows, mut order, mut mark, mut width) = (0, Evidence::None, Evidence::None, Evidence::None);
         // The last row's line, if it is the only one with cells missing.
         let (mut short_rows, mut short_last) = (0, None);
@@ -85,15 +90,15 @@ impl Sheet {
             rows <= MAX_ROWS
         })?;
         if rows > MAX_ROWS {
-            return Err(too_large());
+            return Err(SheetError::TooLarge);
         }
-        let is_unfinished = short_last.is_some() && !table.had_final_line_end().map_err(disk_fault)?;
+        let is_unfinished = short_last.is_some() && !table.had_final_line_end()?;
         // Every row may end in a spare delimiter. Among commas, that cannot be told from an unquoted decimal comma.
         let common_width = width.settled().filter(|_| table.delimiter != b',');
         let conventions = Conventions {
-            stated_order: options.date_order,
+            stated_order: date_order,
             shown_order: order.settled(),
-            stated_mark: options.decimal_mark,
+            stated_mark: decimal_mark,
             shown_mark: mark.settled(),
             cut_short: short_last.filter(|_| is_unfinished),
             plain_csv: table.delimiter == b',' && matches!(mark, Evidence::None),
@@ -103,10 +108,18 @@ impl Sheet {
     }
 
     /// Hands over the rows in chunks, for as long as `send` takes them.
-    pub fn read(self, chunk_rows: usize, mut send: impl FnMut(Vec<Row>) -> bool) -> Result<()> {
+    pub fn read<T>(
+        self,
+        chunk_rows: usize,
+        parse: impl Fn(&Header, &StringRecord, &Conventions) -> Parsed<T>,
+        mut send: impl FnMut(Vec<(u64, Parsed<T>)>) -> bool,
+    ) -> Result<()> {
         let (mut chunk, mut bytes) = (Vec::with_capacity(chunk_rows), 0);
         self.table.each_row(|line, cells| {
-            chunk.push((line, row::read(&self.table.header, line, cells, &self.conventions)));
+            let (header, conventions) = (&self.table.header, &self.conventions);
+            let shape =
+                check_shape(header, line, cells, conventions).map_err(|detail| vec![Refusal::invalid("", detail)]);
+            chunk.push((line, shape.and_then(|()| parse(header, cells, conventions))));
             bytes += cells.as_slice().len();
             if chunk.len() < chunk_rows && bytes < 2 << 20 {
                 return true;
@@ -126,23 +139,22 @@ fn reader<R: Read>(source: R, delimiter: u8) -> csv::Reader<R> {
 impl Table {
     /// The header is the first line that names two columns under some delimiter. Lines above it are a title.
     fn find(mut text: File) -> Result<Self> {
-        text.rewind().map_err(disk_fault)?;
+        text.rewind()?;
         let (mut lines, mut line, mut offset) = (BufReader::new(&text), Vec::new(), 0);
         for number in 1..=MAX_LINES_ABOVE_HEADER + 1 {
             line.clear();
-            offset += (&mut lines).take(MAX_ROW_BYTES).read_until(b'\n', &mut line).map_err(disk_fault)? as u64;
+            offset += (&mut lines).take(MAX_ROW_BYTES).read_until(b'\n', &mut line)? as u64;
             let readings = DELIMITERS.map(|delimiter| delimiter as u8).into_iter().filter_map(|delimiter| {
                 let cells = reader(&line[..], delimiter).records().next()?.ok()?;
                 Some((cells.iter().filter_map(column_named).count(), delimiter, cells))
             });
             if let Some((2.., delimiter, cells)) = readings.max_by_key(|(known, ..)| *known) {
-                let header = Header::new(cells).map_err(|refusals| bad_line(number, &refusals))?;
+                let header = Header::new(cells).map_err(|refusals| SheetError::Line(number, refusals))?;
                 return Ok(Self { text, delimiter, header, body: (offset, number) });
             }
         }
-        Err(Error::invalid(
-            "",
-            "no header was found: one of the first lines must name plan_id, currency and billing_period",
+        Err(SheetError::Unreadable(
+            "no header was found: one of the first lines must name plan_id, currency and billing_period".into(),
         ))
     }
 
@@ -156,7 +168,7 @@ impl Table {
 
     /// Visits each row that holds something, with the line on which it starts, while `visit` returns true.
     fn each_row(&self, mut visit: impl FnMut(u64, &StringRecord) -> bool) -> Result<()> {
-        (&self.text).seek(SeekFrom::Start(self.body.0)).map_err(disk_fault)?;
+        (&self.text).seek(SeekFrom::Start(self.body.0))?;
         let mut rows = reader((&self.text).take(MAX_ROW_BYTES), self.delimiter);
         let mut cells = StringRecord::new();
         loop {
@@ -164,10 +176,13 @@ impl Table {
             let read = rows.read_record(&mut cells);
             // A quote that is never closed would otherwise pull the rest of the file into memory.
             if rows.get_ref().limit() == 0 {
-                return Err(bad_line(from, &[Refusal::invalid("", "the row is over 128 KiB; is a quote left open?")]));
+                return Err(SheetError::Line(
+                    from,
+                    vec![Refusal::invalid("", "the row is over 128 KiB; is a quote left open?")],
+                ));
             }
             rows.get_mut().set_limit(MAX_ROW_BYTES);
-            if !read.map_err(|error| disk_fault(error.into()))? {
+            if !read.map_err(std::io::Error::from)? {
                 return Ok(());
             }
             if cells.iter().all(|cell| trimmed(cell).is_empty()) || self.header.is_repeated_by(&cells) {
@@ -182,9 +197,27 @@ impl Table {
     }
 }
 
-fn bad_line(line: u64, refusals: &[Refusal]) -> Error {
-    let faults: Vec<_> = refusals.iter().map(|refusal| fault(line, refusal)).collect();
-    let first = faults.first().map_or("", |fault| &fault.detail);
-    let detail = format!("The file cannot be read, so nothing was stored. Line {line}: {first}");
-    Error { faults, ..Error::new(Code::InvalidRequest, detail) }
+/// The ways in which cells end up under the wrong column, or rows inside a cell.
+fn check_shape(
+    header: &Header,
+    line: u64,
+    row: &StringRecord,
+    conventions: &Conventions,
+) -> std::result::Result<(), &'static str> {
+    // Every row has a billing period, so a later line of a cell that has one among its delimiters is a row.
+    let is_period = |word: &str| BillingPeriod::ALL.iter().any(|period| same_word(period.as_str(), word));
+    let is_row = |line: &str| line.contains(DELIMITERS) && line.split(DELIMITERS).any(is_period);
+    if row.as_slice().contains('\n') && row.iter().any(|cell| cell.lines().skip(1).any(is_row)) {
+        return Err("a value runs on into the rows below; is a quote left open?");
+    }
+    if conventions.cut_short == Some(line) {
+        return Err("the file stops in the middle of this row; was it cut short?");
+    }
+    let unnamed = |(place, cell): (usize, &str)| {
+        !trimmed(cell).is_empty() && header.cells.get(place).is_none_or(|name| trimmed(name).is_empty())
+    };
+    if row.len() > conventions.width || row.iter().enumerate().any(unnamed) {
+        return Err("the row has a cell under no column; put quotes around a value that holds the delimiter");
+    }
+    Ok(())
 }

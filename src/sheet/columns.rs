@@ -6,7 +6,7 @@ use crate::engine::{Refusal, keywords};
 
 keywords! {
     /// A column of the import: a field of a new subscription.
-    pub(super) enum Column {
+    pub(crate) enum Column {
         Id = "id",
         CustomerId = "customer_id",
         PlanId = "plan_id",
@@ -32,12 +32,12 @@ keywords! {
 }
 
 /// Where a header reads as well under two, the later wins.
-pub(super) const DELIMITERS: [char; 4] = ['|', '\t', ';', ','];
+pub(crate) const DELIMITERS: [char; 4] = ['|', '\t', ';', ','];
 
-pub(super) const REQUIRED: [Column; 3] = [Column::PlanId, Column::Currency, Column::BillingPeriod];
+pub(crate) const REQUIRED: [Column; 3] = [Column::PlanId, Column::Currency, Column::BillingPeriod];
 
 /// Whether two spellings have the same letters and digits.
-pub(super) fn same_word(one: &str, other: &str) -> bool {
+pub(crate) fn same_word(one: &str, other: &str) -> bool {
     fn letters(text: &str) -> impl Iterator<Item = char> {
         text.chars().filter(|letter| letter.is_alphanumeric()).map(|letter| letter.to_ascii_lowercase())
     }
@@ -45,7 +45,7 @@ pub(super) fn same_word(one: &str, other: &str) -> bool {
 }
 
 /// Without the spaces, visible or not, that spreadsheets leave around a value.
-pub(super) fn trimmed(cell: &str) -> &str {
+pub(crate) fn trimmed(cell: &str) -> &str {
     let cell = cell.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}'));
     // A space before the opening quote keeps a CSV reader from seeing it as one.
     cell.strip_prefix('"')
@@ -54,11 +54,11 @@ pub(super) fn trimmed(cell: &str) -> &str {
         .map_or(cell, str::trim)
 }
 
-pub(super) fn column_named(cell: &str) -> Option<Column> {
+pub(crate) fn column_named(cell: &str) -> Option<Column> {
     Column::ALL.iter().copied().find(|column| same_word(column.as_str(), cell))
 }
 
-pub(super) struct Header {
+pub(crate) struct Header {
     /// By `Column as usize`.
     places: [Option<usize>; Column::ALL.len()],
     /// The `metadata.KEY` columns.

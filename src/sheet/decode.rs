@@ -7,10 +7,8 @@ use std::{
 
 use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::{
-    engine::{Refusal, text_form},
-    service::{Code, Error, Result},
-};
+use super::error::{Result, SheetError};
+use crate::engine::{Refusal, text_form};
 
 /// A character encoding, by any of its usual labels.
 #[derive(Clone, Copy, Debug, utoipa::ToSchema)]
@@ -34,36 +32,32 @@ impl std::fmt::Display for Encoding {
 
 text_form!(Encoding);
 
-pub(crate) fn disk_fault(error: io::Error) -> Error {
-    Error::new(Code::Unavailable, format!("the file could not be buffered: {error}"))
-}
-
 /// A temporary file of the same text, with line feeds for line ends and one more at its end.
 pub(super) fn to_utf8(mut file: File, stated: Option<Encoding>) -> Result<File> {
     let mut head = Vec::new();
-    file.rewind().and_then(|()| (&file).take(4096).read_to_end(&mut head)).map_err(disk_fault)?;
+    file.rewind().and_then(|()| (&file).take(4096).read_to_end(&mut head))?;
     if head.starts_with(b"PK\x03\x04") || head.starts_with(b"\xD0\xCF\x11\xE0") {
-        return Err(Error::invalid("", "this is a workbook, not CSV; save the sheet as CSV"));
+        return Err(SheetError::Unreadable("this is a workbook, not CSV; save the sheet as CSV".into()));
     }
     let marked = encoding_rs::Encoding::for_bom(&head).map(|(encoding, _)| encoding);
     let known = marked.or(stated.map(|stated| stated.0)).or_else(|| unmarked_utf16(&head));
     let encoding = known.unwrap_or(UTF_8);
-    match transcode(&file, encoding).map_err(disk_fault)? {
+    match transcode(&file, encoding)? {
         Ok(text) => Ok(text),
         // Text in a code page almost never holds a valid UTF-8 sequence by chance, so a file with both is damaged.
-        Err(_) if known.is_none() && !holds_utf8(&file).map_err(disk_fault)? => {
-            transcode(&file, WINDOWS_1252).map_err(disk_fault)?.map_err(|line| undecodable(line, WINDOWS_1252))
+        Err(_) if known.is_none() && !holds_utf8(&file)? => {
+            transcode(&file, WINDOWS_1252)?.map_err(|line| undecodable(line, WINDOWS_1252))
         }
         Err(line) => Err(undecodable(line, encoding)),
     }
 }
 
-fn undecodable(line: u64, encoding: &'static encoding_rs::Encoding) -> Error {
+fn undecodable(line: u64, encoding: &'static encoding_rs::Encoding) -> SheetError {
     let detail = format!(
         "line {line} is not valid {}; save the file again, or name its encoding with the encoding option",
         encoding.name()
     );
-    Error::invalid("", detail)
+    SheetError::Unreadable(detail)
 }
 
 /// Headers are ASCII, so in UTF-16 every other byte of them is zero.

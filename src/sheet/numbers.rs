@@ -1,15 +1,7 @@
 //! Numbers as spreadsheets write them: decimal commas, grouped thousands, currency and percent signs.
 
-use super::row::Conventions;
-use crate::engine::{Amount, Currency, Percent, Refusal, keywords};
-
-keywords! {
-    /// What separates whole units from their fraction.
-    pub(crate) enum DecimalMark {
-        Point = "point",
-        Comma = "comma",
-    }
-}
+use super::conventions::{Conventions, DecimalMark};
+use crate::engine::{Amount, Currency, Percent, Refusal};
 
 /// The number in plain form, if it can be read with this mark: groups of thousands must be whole.
 fn plain(text: &str, mark: DecimalMark) -> Option<String> {
@@ -68,7 +60,7 @@ fn decimal(cell: &str, number: &str, conventions: &Conventions, has_thousandths:
 }
 
 /// A sign or code beside the number must be that of the row's currency.
-pub(super) fn amount(cell: &str, currency: Option<Currency>, conventions: &Conventions) -> Result<Amount, Refusal> {
+pub(crate) fn amount(cell: &str, currency: Option<Currency>, conventions: &Conventions) -> Result<Amount, Refusal> {
     let is_sign = |letter: char| !letter.is_ascii_digit() && !".,+-()".contains(letter);
     let number = cell.trim_matches(is_sign);
     if number.len() < cell.len()
@@ -83,7 +75,7 @@ pub(super) fn amount(cell: &str, currency: Option<Currency>, conventions: &Conve
     decimal(cell, number, conventions, currency.is_some_and(|currency| currency.digits() >= 3))
 }
 
-pub(super) fn whole(cell: &str, conventions: &Conventions) -> Result<i64, Refusal> {
+pub(crate) fn whole(cell: &str, conventions: &Conventions) -> Result<i64, Refusal> {
     decimal(cell, cell, conventions, false)?
         .to_string()
         .parse()
@@ -91,7 +83,7 @@ pub(super) fn whole(cell: &str, conventions: &Conventions) -> Result<i64, Refusa
 }
 
 /// A percentage has no thousands, so either mark is the decimal one.
-pub(super) fn percent(cell: &str) -> Result<Percent, Refusal> {
+pub(crate) fn percent(cell: &str) -> Result<Percent, Refusal> {
     let mark = if cell.contains(',') { DecimalMark::Comma } else { DecimalMark::Point };
     let number = plain(cell.trim_end_matches('%').trim_end(), mark);
     number.ok_or_else(|| Refusal::unreadable(cell, "a percentage such as 8.875"))?.parse()
