@@ -14,6 +14,8 @@ mod import;
 mod operations;
 mod process;
 mod quotes;
+mod released;
+mod released_spec;
 mod requests;
 mod reverts;
 mod support;

@@ -1,6 +1,7 @@
 pub mod client;
 pub mod database;
 pub mod proxy;
+pub mod release;
 pub mod server;
 pub mod world;
 
