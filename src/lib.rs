@@ -7,6 +7,7 @@ pub mod engine;
 mod cli;
 mod http;
 mod jobs;
+mod postgres;
 mod service;
 mod sheet;
 mod store;
@@ -16,6 +17,6 @@ mod store;
 pub mod internal {
     pub use crate::{
         cli::run,
-        store::cluster::{Cluster, ClusterError},
+        postgres::{Cluster, ClusterError},
     };
 }

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 
-use crate::store::{
-    Store,
-    cluster::{Cluster, ClusterError, default_data_dir},
+use crate::{
+    postgres::{Cluster, ClusterError, default_data_dir},
+    store::Store,
 };
 
 #[derive(clap::Args)]

@@ -1,6 +1,4 @@
-//! All the SQL, and the private PostgreSQL.
-
-pub mod cluster;
+//! All the SQL.
 
 pub(crate) mod audit;
 pub(crate) mod batches;

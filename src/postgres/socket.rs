@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 
 use super::error::{ClusterError, IoContext};
 use super::folder::{Folder, claim_private_dir, create_private_dir};
-use super::hex;
+use super::hex::hex;
 
 /// No TCP port is opened: the number only names the socket file.
 pub(super) const PORT: u16 = 5432;

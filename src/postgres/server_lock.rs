@@ -15,7 +15,7 @@ use nix::unistd::Pid;
 
 use super::error::{ClusterError, IoContext, tolerate};
 use super::folder::{Folder, try_lock};
-use super::poll;
+use super::poll::poll;
 use super::socket::Socket;
 
 const EARLIER_RUN_LIMIT: Duration = Duration::from_secs(90);

@@ -1,38 +1,18 @@
-//! The private PostgreSQL that the service runs when it is given no database.
-//!
-//! Every function here blocks. `docs/private-postgresql.md` describes the behaviour.
-
-mod account;
-mod error;
-#[cfg(feature = "fetch-postgres")]
-mod fetch;
-mod folder;
-mod init;
-mod launcher;
-mod places;
-mod programs;
-mod server;
-mod server_lock;
-mod socket;
-mod supervisor;
-mod tether;
+//! Starting the private PostgreSQL, or joining the one that runs.
 
 use std::path::{Path, PathBuf};
-use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-pub use error::ClusterError;
-pub use places::default_data_dir;
-
-use folder::{Folder, OwnerLock};
-use launcher::Launcher;
-use server::Server;
-use server_lock::ServerLock;
-use socket::Socket;
-use supervisor::Supervisor;
-
-const DATABASE: &str = "planshift";
-const ROLE: &str = "planshift";
+use super::error::ClusterError;
+use super::folder::{Folder, OwnerLock};
+use super::init::{self, DATABASE, ROLE};
+use super::launcher::Launcher;
+use super::locate::locate;
+use super::poll::poll;
+use super::server::{self, Server};
+use super::server_lock::{self, ServerLock};
+use super::socket::Socket;
+use super::supervisor::Supervisor;
 
 /// A service that was just killed keeps its lock until the kernel has torn it down.
 const DYING_OWNER_LIMIT: Duration = Duration::from_secs(2);
@@ -73,7 +53,7 @@ impl Cluster {
     fn run(folder: Folder, ownership: OwnerLock) -> Result<Cluster, ClusterError> {
         let mut lock = ServerLock::acquire(&folder)?;
         let major = folder.major_version()?;
-        let programs = programs::locate(major)?.bin;
+        let programs = locate(major)?.bin;
         let launcher = Launcher::new(folder, programs.clone())?;
         if major.is_none() {
             init::create_cluster(&launcher, &lock)?;
@@ -107,20 +87,4 @@ impl Cluster {
     pub fn programs(&self) -> &Path {
         &self.programs
     }
-}
-
-/// Repeats `attempt` until it yields a value or fails; `None` once `limit` has passed.
-fn poll<T, E>(limit: Duration, mut attempt: impl FnMut() -> Result<Option<T>, E>) -> Result<Option<T>, E> {
-    let deadline = Instant::now() + limit;
-    loop {
-        let outcome = attempt()?;
-        if outcome.is_some() || Instant::now() >= deadline {
-            return Ok(outcome);
-        }
-        thread::sleep(Duration::from_millis(10));
-    }
-}
-
-fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -10,7 +10,7 @@ use std::{env, io};
 
 use nix::unistd::{Uid, User, geteuid};
 
-use super::ClusterError;
+use super::error::ClusterError;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Account {

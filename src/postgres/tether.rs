@@ -13,7 +13,7 @@ use std::time::Duration;
 use nix::sys::signal::{SigHandler, Signal, kill, signal};
 use nix::unistd::Pid;
 
-use super::poll;
+use super::poll::poll;
 
 /// Fast shutdown, then PostgreSQL's immediate shutdown, then force.
 const STOP_STEPS: [(Signal, Duration); 3] = [

@@ -8,7 +8,9 @@ use super::error::{ClusterError, IoContext, tolerate};
 use super::folder::sync;
 use super::launcher::Launcher;
 use super::server_lock::ServerLock;
-use super::{DATABASE, ROLE};
+
+pub(super) const DATABASE: &str = "planshift";
+pub(super) const ROLE: &str = "planshift";
 
 const UNFINISHED: &str = "data.new";
 

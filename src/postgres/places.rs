@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use nix::unistd::geteuid;
 
-use super::ClusterError;
+use super::error::ClusterError;
 
 struct Place {
     of_root: &'static str,

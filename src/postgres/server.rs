@@ -10,7 +10,7 @@ use nix::unistd::Pid;
 use super::error::{ClusterError, IoContext};
 use super::folder::{Folder, PGDATA};
 use super::launcher::{Launched, Launcher};
-use super::poll;
+use super::poll::poll;
 use super::server_lock::{ServerLock, pid_in};
 use super::socket::{PORT, Socket};
 
