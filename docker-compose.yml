@@ -8,18 +8,20 @@ services:
     ports:
       - "127.0.0.1:${PLANSHIFT_PORT:-8080}:8080"
     environment:
-      PLANSHIFT_API_KEYS: "${PLANSHIFT_API_KEYS:?set it to ops:admin:SECRET in the environment or in .env, with a SECRET from openssl rand -hex 24}"
       DATABASE_URL: postgres://planshift@postgres/planshift
       # Apart from the URL, where some characters would need escaping.
       PGPASSWORD: "${POSTGRES_PASSWORD:-planshift}"
       # A name with no value is passed on only when it is set, which leaves the service its own default.
+      PLANSHIFT_API_KEYS:
       PLANSHIFT_DEMO:
+      PLANSHIFT_HTTP_THREADS:
       PLANSHIFT_POOL_SIZE:
       PLANSHIFT_CORS_ORIGINS:
       PLANSHIFT_CUSTOMER_RATE:
       PLANSHIFT_CLIENT_TIMEOUT:
       PLANSHIFT_WEBHOOK_URL:
       PLANSHIFT_WEBHOOK_SECRET:
+      PLANSHIFT_WEBHOOK_EVENTS:
       PLANSHIFT_WEBHOOK_TIMEOUT:
       PLANSHIFT_WEBHOOK_DELAYS:
       RUST_LOG:

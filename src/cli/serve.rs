@@ -21,7 +21,7 @@ use crate::{
 #[command(after_help = "Secrets come from the environment only:
   PLANSHIFT_API_KEYS        name:role:secret,... with roles admin and viewer. Unset: open, on loopback only
   PLANSHIFT_WEBHOOK_URL     where events are delivered
-  PLANSHIFT_WEBHOOK_SECRET  whsec_ and base64, to sign them")]
+  PLANSHIFT_WEBHOOK_SECRET  whsec_ and base64, to sign them; several, separated by commas, all sign")]
 pub(super) struct ServeArgs {
     /// Address to listen on
     #[arg(long, env = "PLANSHIFT_LISTEN", default_value = "127.0.0.1:8080", value_name = "ADDRESS", value_parser = address)]

@@ -46,10 +46,10 @@ async fn get_health(_: Query<Nothing>) -> Reply {
     Ok(ok(&Health { status: "ok" }))
 }
 
-/// Check that the database answers
+/// Check that the database answers and takes writes
 #[utoipa::path(get, path = "/readyz", tag = "Service", responses((status = 200, description = "It does", body = Health)))]
 async fn get_readiness(app: State, _: Query<Nothing>) -> Reply {
-    app.service.store.ping().await?;
+    app.service.store.check_ready().await?;
     Ok(ok(&Health { status: "ok" }))
 }
 

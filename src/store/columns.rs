@@ -9,7 +9,7 @@ use sqlx::{
 };
 
 use super::{
-    ChangeStatus, DeliveryStatus, EventType,
+    ChangeStatus, EventType,
     batches::{BatchStatus, RowOutcome},
 };
 use crate::engine::{
@@ -63,7 +63,6 @@ enums! {
     ChangeKind = "change_kind",
     ChangeStatus = "change_status",
     ChangeType = "change_type",
-    DeliveryStatus = "delivery_status",
     EffectivePolicy = "effective_policy",
     EventType = "event_type",
     LineKind = "line_kind",

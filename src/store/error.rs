@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+pub(super) type Result<T> = std::result::Result<T, StoreError>;
+
 #[derive(Clone, Debug, thiserror::Error)]
 pub(crate) enum StoreError {
     /// Down, overloaded or slow: worth trying again.

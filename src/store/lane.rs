@@ -3,12 +3,10 @@
 //! A lane has one connection, which takes whatever is queued and runs it as one statement. No timer waits for
 //! company, and nothing is cached: every request is answered by a statement that began after it arrived.
 
-use std::{
-    io, iter, thread,
-    time::{Duration, Instant},
-};
+use std::{io, iter, panic::AssertUnwindSafe, thread};
 
-use sqlx::{ConnectOptions, Connection, Executor, PgConnection, postgres::PgConnectOptions};
+use futures_util::FutureExt;
+use sqlx::PgConnection;
 use tokio::{
     runtime,
     sync::{mpsc, oneshot},
@@ -16,15 +14,14 @@ use tokio::{
     time::timeout,
 };
 
-use super::{ACQUIRE_TIMEOUT, Result, StoreError, configure};
+use super::{
+    connection::{ACQUIRE_TIMEOUT, Connector, Purpose, SILENCE_TIMEOUT, Session, within},
+    error::{Result, StoreError},
+};
 
 const QUEUE_LENGTH: usize = 4096;
 const MOST_PER_STATEMENT: usize = 128;
 const TURNS_GIVEN: usize = 3;
-/// A little over the server's statement timeout: this one is for a server that says nothing at all.
-const SILENCE_TIMEOUT: Duration = Duration::from_secs(5);
-/// A connection that has rested this long is pinged first, so that a restart of the database costs no request.
-const TRUSTED_FOR: Duration = Duration::from_millis(100);
 
 pub(super) trait Work: 'static {
     type Input: Send + Sync;
@@ -37,7 +34,12 @@ pub(super) trait Work: 'static {
     ) -> impl Future<Output = Result<Vec<Result<Self::Output>>>> + Send;
 }
 
-type Job<W> = (<W as Work>::Input, oneshot::Sender<Result<<W as Work>::Output>>);
+type Reply<T> = oneshot::Sender<Result<T>>;
+
+enum Job<W: Work> {
+    Run(W::Input, Reply<W::Output>),
+    Check(Reply<()>),
+}
 
 pub(super) struct Lane<W: Work>(mpsc::Sender<Job<W>>);
 
@@ -48,25 +50,34 @@ impl<W: Work> Clone for Lane<W> {
 }
 
 impl<W: Work> Lane<W> {
-    pub fn start(options: &PgConnectOptions) -> Self {
+    pub fn start(connector: &Connector) -> Self {
         let (sender, receiver) = mpsc::channel(QUEUE_LENGTH);
-        tokio::spawn(work::<W>(options.clone(), receiver));
+        tokio::spawn(work::<W>(connector.clone(), receiver));
         Self(sender)
     }
 
     /// For a lane that limits throughput: its connection would otherwise stand idle while handlers hold the workers.
     /// The thread ends when the last clone of the lane is dropped.
-    pub fn start_on_own_thread(options: &PgConnectOptions) -> io::Result<Self> {
+    pub fn start_on_own_thread(connector: &Connector) -> io::Result<Self> {
         let (sender, receiver) = mpsc::channel(QUEUE_LENGTH);
         let runtime = runtime::Builder::new_current_thread().enable_all().build()?;
-        let working = work::<W>(options.clone(), receiver);
+        let working = work::<W>(connector.clone(), receiver);
         thread::Builder::new().name("lane".into()).spawn(move || runtime.block_on(working))?;
         Ok(Self(sender))
     }
 
     pub async fn submit(&self, input: W::Input) -> Result<W::Output> {
+        self.ask(|reply| Job::Run(input, reply)).await
+    }
+
+    /// Fails unless the lane is running and has a sound connection.
+    pub async fn check(&self) -> Result<()> {
+        self.ask(Job::Check).await
+    }
+
+    async fn ask<T>(&self, job: impl FnOnce(Reply<T>) -> Job<W>) -> Result<T> {
         let (reply, answer) = oneshot::channel();
-        self.0.send((input, reply)).await.map_err(|_| unavailable("the service is stopping"))?;
+        self.0.send(job(reply)).await.map_err(|_| unavailable("the service is stopping"))?;
         answer.await.map_err(|_| unavailable("the statement was abandoned"))?
     }
 }
@@ -75,9 +86,8 @@ fn unavailable(why: &str) -> StoreError {
     StoreError::Unavailable(why.into())
 }
 
-async fn work<W: Work>(options: PgConnectOptions, mut queue: mpsc::Receiver<Job<W>>) {
-    let mut held: Option<(PgConnection, Instant)> = None;
-    let mut jobs = Vec::new();
+async fn work<W: Work>(connector: Connector, mut queue: mpsc::Receiver<Job<W>>) {
+    let (mut worker, mut jobs) = (Worker { connector, held: None }, Vec::new());
     while queue.recv_many(&mut jobs, MOST_PER_STATEMENT).await > 0 {
         // A statement costs far more than a row, so let requests that are ready to run join this one.
         for _ in 0..TURNS_GIVEN {
@@ -85,36 +95,110 @@ async fn work<W: Work>(options: PgConnectOptions, mut queue: mpsc::Receiver<Job<
         }
         let room = MOST_PER_STATEMENT - jobs.len();
         jobs.extend(iter::from_fn(|| queue.try_recv().ok()).take(room));
-        // A caller that has gone is not written for.
-        let (inputs, replies): (Vec<_>, Vec<_>) = jobs.drain(..).filter(|(_, reply)| !reply.is_closed()).unzip();
-        if inputs.is_empty() {
-            continue;
+        let (mut inputs, mut replies) = (Vec::with_capacity(jobs.len()), Vec::with_capacity(jobs.len()));
+        let mut checks = Vec::new();
+        for job in jobs.drain(..) {
+            match job {
+                // A caller that has gone is not written for.
+                Job::Run(input, reply) if !reply.is_closed() => {
+                    inputs.push(input);
+                    replies.push(reply);
+                }
+                Job::Check(reply) if !reply.is_closed() => checks.push(reply),
+                _ => {}
+            }
         }
-        let running = async {
-            let mut connection = timeout(ACQUIRE_TIMEOUT, connect(&options, held.take())).await.ok()?;
-            let results = match &mut connection {
-                Ok(connection) => timeout(SILENCE_TIMEOUT, W::run(connection, &inputs)).await.ok()?,
-                Err(error) => Err(error.clone()),
-            };
-            held = connection.ok().filter(|_| results.is_ok()).map(|connection| (connection, Instant::now()));
-            Some(results)
-        };
-        match running.await.unwrap_or_else(|| Err(unavailable("it did not answer in time"))) {
-            Ok(results) => replies.into_iter().zip(results).for_each(|(reply, result)| drop(reply.send(result))),
-            Err(error) => replies.into_iter().for_each(|reply| drop(reply.send(Err(error.clone())))),
+        if !inputs.is_empty() {
+            // A panic costs its statement and its connection, and the lane goes on.
+            let outcome = AssertUnwindSafe(worker.run::<W>(&inputs)).catch_unwind().await;
+            match outcome.unwrap_or_else(|_| Err(StoreError::unexpected("a lane panicked"))) {
+                Ok(results) => replies.into_iter().zip(results).for_each(|(reply, result)| drop(reply.send(result))),
+                Err(error) => replies.into_iter().for_each(|reply| drop(reply.send(Err(error.clone())))),
+            }
+        }
+        if !checks.is_empty() {
+            let outcome = worker.check().await;
+            checks.into_iter().for_each(|reply| drop(reply.send(outcome.clone())));
         }
     }
 }
 
-async fn connect(options: &PgConnectOptions, held: Option<(PgConnection, Instant)>) -> Result<PgConnection> {
-    if let Some((mut connection, last_used)) = held
-        && (last_used.elapsed() < TRUSTED_FOR || connection.ping().await.is_ok())
-    {
-        return Ok(connection);
+struct Worker {
+    connector: Connector,
+    /// Taken for each statement, and put back only if that ends in good order.
+    held: Option<Session>,
+}
+
+impl Worker {
+    async fn run<W: Work>(&mut self, inputs: &[W::Input]) -> Result<Vec<Result<W::Output>>> {
+        let mut session = self.session().await?;
+        let results = timeout(SILENCE_TIMEOUT, W::run(&mut session.connection, inputs)).await;
+        let results = results.map_err(|_| unavailable("it did not answer in time"))??;
+        session.note(results.iter().all(Result::is_ok));
+        self.held = Some(session);
+        Ok(results)
     }
-    let mut connection = options.connect().await?;
-    configure(&mut connection).await?;
-    // Planning a lane's statement costs more than running it. Plan it once.
-    connection.execute("SET plan_cache_mode = force_generic_plan").await?;
-    Ok(connection)
+
+    async fn check(&mut self) -> Result<()> {
+        if let Some(session) = &mut self.held {
+            session.note(false);
+        }
+        self.held = Some(self.session().await?);
+        Ok(())
+    }
+
+    async fn session(&mut self) -> Result<Session> {
+        if let Some(held) = self.held.take().filter(|held| !held.is_old())
+            && let Some(sound) = held.if_sound().await
+        {
+            return Ok(sound);
+        }
+        Ok(within(ACQUIRE_TIMEOUT, self.connector.open(Purpose::Lane)).await?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use sqlx::Executor;
+
+    use super::*;
+    use crate::{
+        postgres::Cluster,
+        store::{connection::Access, pool::Pool},
+    };
+
+    const SHOW: &str = "SELECT current_setting($1)";
+
+    /// Reads settings of the lane's connection.
+    struct Settings;
+
+    impl Work for Settings {
+        type Input = &'static str;
+        type Output = String;
+
+        async fn run(connection: &mut PgConnection, names: &[&'static str]) -> Result<Vec<Result<String>>> {
+            assert_ne!(names, ["panic"]);
+            Ok(vec![Ok(sqlx::query_scalar(SHOW).bind(names[0]).fetch_one(connection).await?)])
+        }
+    }
+
+    #[tokio::test]
+    async fn a_lane_outlives_a_panic_and_alone_has_its_planner_settings() {
+        let folder = tempfile::tempdir().unwrap();
+        let cluster = Cluster::start(folder.path()).unwrap();
+        let connector = Connector::new(&cluster.url(), Access::ReadWrite).unwrap();
+        let lanes = [Lane::<Settings>::start(&connector), Lane::start_on_own_thread(&connector).unwrap()];
+        assert!(lanes[0].check().await.unwrap_err().to_string().contains("its tables are missing"));
+        connector.first_connection().await.unwrap().execute("CREATE TABLE subscriptions ()").await.unwrap();
+
+        let pool = Pool::new(connector, 1);
+        for lane in lanes {
+            assert!(matches!(lane.submit("panic").await, Err(StoreError::Unexpected(_))));
+            lane.check().await.unwrap();
+            for name in ["enable_seqscan", "enable_hashjoin", "enable_mergejoin"] {
+                let pooled: String = sqlx::query_scalar(SHOW).bind(name).fetch_one(&pool).await.unwrap();
+                assert_eq!([lane.submit(name).await.unwrap(), pooled], ["off", "on"]);
+            }
+        }
+    }
 }

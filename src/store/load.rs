@@ -54,7 +54,7 @@ impl Loaded {
 
 impl Store {
     pub async fn context(&self, lookup: Lookup) -> Result<Context> {
-        self.reads.get_or(|| Lane::start(&self.pool.connect_options())).submit(lookup).await
+        self.reads.get_or(|| Lane::start(self.pool.connector())).submit(lookup).await
     }
 
     pub async fn load(&self, ids: &[Id], plans: &[&str]) -> Result<Loaded> {

@@ -4,6 +4,7 @@ pub(crate) mod audit;
 pub(crate) mod batches;
 mod changes;
 mod columns;
+mod connection;
 mod error;
 mod events;
 mod idempotency;
@@ -11,17 +12,17 @@ mod lane;
 mod load;
 mod load_many;
 mod plans;
+mod pool;
 mod rows;
 mod subscriptions;
+mod tls;
 mod webhooks;
 mod write;
 
-use std::{str::FromStr, sync::Arc, time::Duration};
+use std::sync::Arc;
 
-use sqlx::{
-    ConnectOptions, Connection, Executor, PgConnection, PgPool, Postgres,
-    postgres::{PgConnectOptions, PgPoolOptions},
-};
+use futures_util::future::try_join_all;
+use sqlx::{Connection, Executor};
 use thread_local::ThreadLocal;
 
 pub(crate) use changes::{Change, ChangeStatus};
@@ -34,59 +35,48 @@ pub(crate) use subscriptions::{StoredSubscription, SubscriptionFilter};
 pub(crate) use webhooks::{Attempt, Delivery, DeliveryStatus};
 pub(crate) use write::Write;
 
+use connection::{Access, Connector};
+use error::Result;
 use lane::Lane;
-
-type Result<T> = std::result::Result<T, StoreError>;
-
-/// How long a request waits for a connection before it is told to come back.
-const ACQUIRE_TIMEOUT: Duration = Duration::from_secs(2);
+use pool::{Pool, PooledTransaction};
 
 /// The database. Cloning it is cheap.
 #[derive(Clone)]
 pub(crate) struct Store {
-    pool: PgPool,
+    pool: Pool,
     /// One for each thread that reads, started on that thread by its first read.
     reads: Arc<ThreadLocal<Lane<load::Reads>>>,
     writes: Lane<write::Writes>,
 }
 
 /// An open transaction. Dropping it rolls back.
-pub(crate) struct Transaction(sqlx::Transaction<'static, Postgres>);
+pub(crate) struct Transaction(PooledTransaction);
 
 impl Store {
     /// Connects and applies any missing migrations. sqlx holds an advisory lock meanwhile, so replicas may start
     /// together.
     pub async fn open(url: &str, pool_size: u32) -> anyhow::Result<Self> {
-        let options = PgConnectOptions::from_str(url)?.application_name("planshift").disable_statement_logging();
-        let connecting = tokio::time::timeout(Duration::from_secs(10), options.connect());
-        let mut connection = connecting.await.map_err(|_| anyhow::anyhow!("no answer within 10 seconds"))??;
-        let encoding = sqlx::query_scalar!(r#"SELECT current_setting('server_encoding') AS "encoding!""#);
-        let encoding = encoding.fetch_one(&mut connection).await?;
-        anyhow::ensure!(encoding == "UTF8", "its encoding is {encoding}; create the database with ENCODING 'UTF8'");
-        connection.execute("SET client_min_messages = warning").await?;
+        let connector = Connector::new(url, Access::ReadWrite)?;
+        let mut connection = connector.first_connection().await?;
         sqlx::migrate!().run(&mut connection).await?;
         connection.close().await?;
-
-        let pool = PgPoolOptions::new()
-            .max_connections(pool_size)
-            .acquire_timeout(ACQUIRE_TIMEOUT)
-            .after_connect(|connection, _| Box::pin(configure(connection)))
-            .connect_lazy_with(options.clone());
-        Ok(Self { pool, reads: Arc::default(), writes: Lane::start_on_own_thread(&options)? })
+        let writes = Lane::start_on_own_thread(&connector)?;
+        Ok(Self { pool: Pool::new(connector, pool_size), reads: Arc::default(), writes })
     }
 
     pub async fn begin(&self) -> Result<Transaction> {
         Ok(Transaction(self.pool.begin().await?))
     }
 
-    pub async fn ping(&self) -> Result<()> {
-        Ok(self.pool.acquire().await?.ping().await?)
+    /// Fails unless the pool and every lane could serve a request.
+    pub async fn check_ready(&self) -> Result<()> {
+        let reads: Vec<_> = self.reads.iter().map(Lane::check).collect();
+        tokio::try_join!(async { Ok(self.pool.check().await?) }, self.writes.check(), try_join_all(reads)).map(drop)
     }
 
     /// The pool's connections: in use, idle, and the most that it may open.
     pub fn pool_use(&self) -> (u32, u32, u32) {
-        let idle = self.pool.num_idle() as u32;
-        (self.pool.size().saturating_sub(idle), idle, self.pool.options().get_max_connections())
+        self.pool.usage()
     }
 
     /// The secret that all replicas share. The first to ask makes it from `candidate`.
@@ -107,15 +97,4 @@ impl Transaction {
         self.0.execute("SET LOCAL statement_timeout = '10min'").await?;
         Ok(())
     }
-}
-
-/// Set here rather than at start-up of the connection, where poolers refuse unknown parameters. A change is
-/// acknowledged only once it is on disk, and the version guard relies on read committed, whatever the server's defaults.
-/// Every lookup has an index, and a plan cached while a table was small must not scan it once it is large.
-async fn configure(connection: &mut PgConnection) -> sqlx::Result<()> {
-    let settings = "SET statement_timeout = '4s'; SET idle_in_transaction_session_timeout = '1min'; SET jit = off;
-        SET enable_seqscan = off;
-        SET default_transaction_isolation = 'read committed';
-        SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'";
-    connection.execute(settings).await.map(drop)
 }

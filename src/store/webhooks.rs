@@ -2,7 +2,10 @@
 
 use std::time::Duration;
 
-use super::{Result, Store};
+use chrono::{DateTime, Utc};
+use sqlx::{Row, postgres::PgRow};
+
+use super::{Store, Transaction, error::Result};
 use crate::engine::{Instant, keywords};
 
 keywords! {
@@ -29,34 +32,34 @@ pub(crate) struct Delivery {
 pub(crate) struct Attempt {
     pub position: i64,
     pub number: i32,
+    /// Tells it from an attempt of the same number after the count was started over.
+    claimed_at: DateTime<Utc>,
 }
 
 impl Store {
+    /// Replicas that queue together insert the same places in the same order, so neither leaves a gap.
     pub async fn queue_deliveries(&self, limit: i64) -> Result<u64> {
-        let queue = sqlx::query!(
+        let queue = sqlx::query(
             "INSERT INTO webhook_deliveries (position)
              SELECT position FROM events WHERE position > (SELECT coalesce(max(position), 0) FROM webhook_deliveries)
              ORDER BY position LIMIT $1 ON CONFLICT DO NOTHING",
-            limit,
         );
-        Ok(queue.execute(&self.pool).await?.rows_affected())
+        Ok(queue.bind(limit).execute(&self.pool).await?.rows_affected())
     }
 
     /// Leases due deliveries instead of locking them, so no connection is held while a receiver is waited for.
     pub async fn claim_deliveries(&self, limit: i64, lease: Duration) -> Result<Vec<Attempt>> {
-        let claim = sqlx::query_as!(
-            Attempt,
-            "WITH due AS (
+        let claim = sqlx::query(
+            "UPDATE webhook_deliveries
+             SET attempts = attempts + 1, last_attempt_at = now(), next_attempt_at = now() + make_interval(secs => $2)
+             WHERE position = ANY (ARRAY(
                  SELECT position FROM webhook_deliveries WHERE status = 'pending' AND next_attempt_at <= now()
                  ORDER BY next_attempt_at LIMIT $1 FOR UPDATE SKIP LOCKED
-             )
-             UPDATE webhook_deliveries d
-             SET attempts = attempts + 1, last_attempt_at = now(), next_attempt_at = now() + make_interval(secs => $2)
-             FROM due WHERE d.position = due.position RETURNING d.position, d.attempts AS number",
-            limit,
-            lease.as_secs_f64(),
+             ))
+             RETURNING position, attempts, last_attempt_at",
         );
-        Ok(claim.fetch_all(&self.pool).await?)
+        let rows = claim.bind(limit).bind(lease.as_secs_f64()).fetch_all(&self.pool).await?;
+        rows.iter().map(read_attempt).collect()
     }
 
     /// A late report from an attempt that has been superseded changes nothing.
@@ -67,54 +70,65 @@ impl Store {
         error: Option<&str>,
         wait: Duration,
     ) -> Result<()> {
-        let finish = sqlx::query!(
-            "UPDATE webhook_deliveries SET status = $3, last_error = $4, next_attempt_at = now() + make_interval(secs => $5)
-             WHERE position = $1 AND attempts = $2 AND status = 'pending'",
-            attempt.position,
-            attempt.number,
-            status as _,
-            error,
-            wait.as_secs_f64(),
+        let finish = sqlx::query(
+            "UPDATE webhook_deliveries
+             SET status = $4::delivery_status, last_error = $5, next_attempt_at = now() + make_interval(secs => $6)
+             WHERE position = $1 AND attempts = $2 AND last_attempt_at = $3 AND status = 'pending'",
         );
-        finish.execute(&self.pool).await?;
+        let finish = finish.bind(attempt.position).bind(attempt.number).bind(attempt.claimed_at);
+        finish.bind(status.as_str()).bind(error).bind(wait.as_secs_f64()).execute(&self.pool).await?;
         Ok(())
     }
 
     pub async fn deliveries(&self, status: Option<DeliveryStatus>, after: i64, limit: i64) -> Result<Vec<Delivery>> {
-        let deliveries = sqlx::query_as!(
-            Delivery,
-            r#"SELECT position, status AS "status: _", attempts, next_attempt_at AS "next_attempt_at: _",
-                   last_attempt_at AS "last_attempt_at: _", last_error
-               FROM webhook_deliveries WHERE position > $1 AND ($2::delivery_status IS NULL OR status = $2)
-               ORDER BY position LIMIT $3"#,
-            after,
-            status as _,
-            limit,
+        let list = sqlx::query(
+            "SELECT position, status::text, attempts, next_attempt_at, last_attempt_at, last_error
+             FROM webhook_deliveries WHERE position > $1 AND ($2 IS NULL OR status = $2::delivery_status)
+             ORDER BY position LIMIT $3",
         );
-        Ok(deliveries.fetch_all(&self.pool).await?)
+        let rows = list.bind(after).bind(status.map(DeliveryStatus::as_str)).bind(limit).fetch_all(&self.pool).await?;
+        rows.iter().map(read_delivery).collect()
     }
 
     /// Seconds for which the oldest pending delivery has waited, and how many have failed for good.
     pub async fn webhook_backlog(&self) -> Result<(i64, i64)> {
-        let row = sqlx::query!(
-            r#"SELECT
-                   (SELECT extract(epoch FROM now() - queued_at)::bigint FROM webhook_deliveries
-                    WHERE status = 'pending' ORDER BY position LIMIT 1) AS lag,
-                   (SELECT count(*) FROM webhook_deliveries WHERE status = 'failed') AS "failed!""#
+        let backlog = sqlx::query(
+            "SELECT
+                 (SELECT extract(epoch FROM now() - queued_at)::bigint FROM webhook_deliveries
+                  WHERE status = 'pending' ORDER BY position LIMIT 1) AS lag,
+                 (SELECT count(*) FROM webhook_deliveries WHERE status = 'failed') AS failed",
         );
-        let row = row.fetch_one(&self.pool).await?;
-        Ok((row.lag.unwrap_or(0), row.failed))
+        let row = backlog.fetch_one(&self.pool).await?;
+        Ok((row.try_get::<Option<i64>, _>("lag")?.unwrap_or(0), row.try_get("failed")?))
     }
 }
 
-impl super::Transaction {
+impl Transaction {
     /// Starts the attempts over for one event, or for every failed one. Returns how many are queued.
     pub async fn retry_deliveries(&mut self, position: Option<i64>) -> Result<u64> {
-        let retry = sqlx::query!(
+        let retry = sqlx::query(
             "UPDATE webhook_deliveries SET status = 'pending', attempts = 0, next_attempt_at = now(), queued_at = now()
              WHERE position = $1 OR ($1 IS NULL AND status = 'failed')",
-            position,
         );
-        Ok(retry.execute(&mut *self.0).await?.rows_affected())
+        Ok(retry.bind(position).execute(&mut *self.0).await?.rows_affected())
     }
+}
+
+fn read_attempt(row: &PgRow) -> Result<Attempt> {
+    Ok(Attempt {
+        position: row.try_get("position")?,
+        number: row.try_get("attempts")?,
+        claimed_at: row.try_get("last_attempt_at")?,
+    })
+}
+
+fn read_delivery(row: &PgRow) -> Result<Delivery> {
+    Ok(Delivery {
+        position: row.try_get("position")?,
+        status: row.try_get::<&str, _>("status")?.parse()?,
+        attempts: row.try_get("attempts")?,
+        next_attempt_at: row.try_get("next_attempt_at")?,
+        last_attempt_at: row.try_get("last_attempt_at")?,
+        last_error: row.try_get("last_error")?,
+    })
 }

@@ -4,12 +4,15 @@ use axum::{
     body::Bytes,
     http::{HeaderMap, StatusCode, Uri},
 };
+use nix::sys::signal::Signal;
 use tokio::sync::{mpsc, oneshot};
 
-use crate::support::{world::serve, *};
+use crate::support::{server::run, world::serve, *};
 
 /// 32 bytes, in base64.
 const SECRET: &str = "whsec_MDEyMzQ1Njc4OWFiY2RlZjAxMjM0NTY3ODlhYmNkZWY=";
+
+const NEXT_SECRET: &str = "whsec_ZmVkY2JhOTg3NjU0MzIxMGZlZGNiYTk4NzY1NDMyMTA=";
 
 /// A request that the receiver holds open until the test answers it.
 struct Received {
@@ -24,11 +27,15 @@ struct Receiver {
 
 impl Receiver {
     async fn start() -> Self {
+        Self::answering_with(("location", "/elsewhere")).await
+    }
+
+    async fn answering_with(header: (&'static str, &'static str)) -> Self {
         let (sender, requests) = mpsc::unbounded_channel();
         let handle = async move |uri: Uri, headers: HeaderMap, body: Bytes| {
             let (answer, status) = oneshot::channel();
             sender.send((uri, headers, body, answer)).unwrap();
-            (StatusCode::from_u16(status.await.unwrap_or(500)).unwrap(), [("location", "/elsewhere")])
+            (StatusCode::from_u16(status.await.unwrap_or(500)).unwrap(), [header])
         };
         let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
         let url = format!("http://{}/hook", listener.local_addr().unwrap());
@@ -134,4 +141,53 @@ async fn waiting_holds_no_connection_and_a_killed_sender_is_replaced() {
     let replica = serve(&world.database.url(), &receiver.settings(&[])).await;
     assert_eq!(receiver.answer_next(200).await, held.event);
     deliveries(&replica.api, "delivered", 1).await;
+}
+
+#[tokio::test]
+async fn both_secrets_sign_while_one_replaces_the_other() {
+    let mut receiver = Receiver::start().await;
+    let secrets = format!("{NEXT_SECRET}, {SECRET}");
+    let world = World::with(&receiver.settings(&[("PLANSHIFT_WEBHOOK_SECRET", &secrets)])).await;
+    world.api.subscribe("s", "basic", json!({})).await;
+    world.api.change("s", to("pro", json!({}))).await.is(201);
+    let (_, headers, body, _) = until("a webhook arrives", async || receiver.requests.try_recv().ok()).await;
+    let verifies = |secret: &str| standardwebhooks::Webhook::new(secret).unwrap().verify(&body, &headers).is_ok();
+    assert_eq!([SECRET, NEXT_SECRET, &SECRET.replace("MDEy", "AAAA")].map(verifies), [true, true, false]);
+
+    for secrets in [format!("{SECRET},whsec_c2hvcnQ="), ",".into()] {
+        let mut command = planshift(&["serve", "--database-url", &world.database.url()]);
+        let (succeeded, output) = run(command.envs(receiver.settings(&[("PLANSHIFT_WEBHOOK_SECRET", &secrets)]))).await;
+        assert!(!succeeded && output.contains("at least 24 bytes"), "{output}");
+    }
+}
+
+#[tokio::test]
+async fn a_receivers_retry_after_puts_the_next_attempt_off() {
+    let mut receiver = Receiver::answering_with(("retry-after", "7200")).await;
+    let world = World::with(&receiver.settings(&[("PLANSHIFT_WEBHOOK_DELAYS", "0,0")])).await;
+    world.api.subscribe("s", "basic", json!({})).await;
+    world.api.change("s", to("pro", json!({}))).await.is(201);
+    receiver.answer_next(429).await;
+    let waiting =
+        "webhook_deliveries WHERE attempts = 1 AND next_attempt_at - last_attempt_at BETWEEN '7200 s' AND '7300 s'";
+    until("it waits", async || (world.count(waiting).await == 1).then_some(())).await;
+}
+
+#[tokio::test]
+async fn an_attempt_from_before_a_retry_does_not_speak_for_the_new_one() {
+    let mut receiver = Receiver::start().await;
+    let settings = [("PLANSHIFT_WEBHOOK_DELAYS", "0"), ("PLANSHIFT_WEBHOOK_TIMEOUT", "600")];
+    let mut world = World::with(&receiver.settings(&settings)).await;
+    world.api.subscribe("s", "basic", json!({})).await;
+    world.api.change("s", to("pro", json!({}))).await.is(201);
+    let earlier = receiver.next().await;
+    let replica = serve(&world.database.url(), &receiver.settings(&settings)).await;
+    world.api.post(&format!("/webhook-deliveries/{}/retry", text(&earlier.event["id"])), json!({})).await.is(200);
+    let _in_flight = receiver.next().await;
+
+    // Both are attempt 1. A service that stops gives the earlier one time to report.
+    earlier.answer.send(200).unwrap();
+    world.server.signal(Signal::SIGTERM);
+    world.server.exit().await;
+    assert_eq!(replica.api.all("/webhook-deliveries?status=delivered").await, [] as [Value; 0]);
 }

@@ -1,8 +1,10 @@
 pub mod client;
 pub mod database;
+pub mod pgbouncer;
 pub mod proxy;
 pub mod release;
 pub mod server;
+pub mod standby;
 pub mod world;
 
 use std::time::{Duration, Instant};

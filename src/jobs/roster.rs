@@ -1,0 +1,69 @@
+//! Which jobs run, and how often.
+
+use std::{sync::Arc, time::Duration};
+
+use tokio_util::{sync::CancellationToken, task::TaskTracker};
+
+use super::{
+    repeat::{Pace, repeat},
+    webhooks::Webhooks,
+};
+use crate::service::{Result, Service};
+
+const OFTEN: Pace = Pace { rest: Duration::from_millis(250), patience: Duration::from_secs(30) };
+const SELDOM: Pace = Pace { rest: Duration::from_secs(60), ..OFTEN };
+/// The last chunk of a batch adds up all of it, in a statement that may take ten minutes.
+const BULK: Pace = Pace { patience: Duration::from_secs(11 * 60), ..OFTEN };
+const ROWS_PER_STEP: i64 = 1000;
+/// A chunk alternates between this process and the database; three keep both busy.
+const BATCH_WORKERS: usize = 3;
+
+pub(crate) struct Jobs {
+    service: Arc<Service>,
+    stop: CancellationToken,
+    tasks: TaskTracker,
+}
+
+impl Jobs {
+    pub fn start(service: Arc<Service>, webhooks: Option<Webhooks>) -> Self {
+        let jobs = Self { service, stop: CancellationToken::new(), tasks: TaskTracker::new() };
+        let full = |rows: u64| rows >= ROWS_PER_STEP as u64;
+        jobs.add("due changes", OFTEN, move |service| async move {
+            let Some(now) = service.clock.now_if_set() else { return Ok(false) };
+            Ok(full(service.store.apply_due_changes(now, ROWS_PER_STEP).await?))
+        });
+        jobs.add("events", OFTEN, move |service| async move {
+            Ok(full(service.store.publish_events(ROWS_PER_STEP).await?))
+        });
+        jobs.add("idempotency keys", SELDOM, move |service| async move {
+            Ok(full(service.store.purge_keys(ROWS_PER_STEP).await?))
+        });
+        for _ in 0..BATCH_WORKERS {
+            jobs.add("batches", BULK, |service| async move { service.work_on_batches().await });
+        }
+        if let Some(webhooks) = webhooks {
+            let pace = Pace { patience: OFTEN.patience + webhooks.timeout(), ..OFTEN };
+            let (webhooks, tasks) = (Arc::new(webhooks), jobs.tasks.clone());
+            jobs.add("webhooks", pace, move |service| webhooks.clone().dispatch(service, tasks.clone()));
+        }
+        jobs
+    }
+
+    /// `step` returns true when more work may be waiting.
+    fn add<F>(&self, name: &'static str, pace: Pace, step: impl Fn(Arc<Service>) -> F + Send + Sync + 'static)
+    where
+        F: Future<Output = Result<bool>> + Send,
+    {
+        let service = self.service.clone();
+        self.tasks.spawn(self.stop.clone().run_until_cancelled_owned(async move {
+            repeat(name, pace, &service.batch_work, || step(service.clone())).await;
+        }));
+    }
+
+    /// Drops unfinished steps, which roll back, and gives webhook attempts in flight a moment to end.
+    pub async fn stop(self) {
+        self.stop.cancel();
+        self.tasks.close();
+        let _ = tokio::time::timeout(Duration::from_secs(2), self.tasks.wait()).await;
+    }
+}

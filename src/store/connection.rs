@@ -1,0 +1,205 @@
+//! Opening connections to the database, and deciding whether one is still fit for use.
+
+use std::{
+    io,
+    str::FromStr,
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use anyhow::{Context, ensure};
+use sqlx::{
+    ConnectOptions, Connection, Executor, PgConnection, Row,
+    postgres::{PgConnectOptions, types::Oid},
+};
+use tokio::time::timeout;
+
+use super::tls::trust_system_roots;
+
+/// How long a request waits for a connection before it is told to come back.
+pub(super) const ACQUIRE_TIMEOUT: Duration = Duration::from_secs(2);
+/// A little over the server's statement timeout: this one is for a server that says nothing at all.
+pub(super) const SILENCE_TIMEOUT: Duration = Duration::from_secs(5);
+const START_TIMEOUT: Duration = Duration::from_secs(10);
+/// Short enough to leave a request time to open another connection.
+const CHECK_TIMEOUT: Duration = Duration::from_secs(1);
+/// A connection that has rested this long is checked first, so that a restart of the database costs no request.
+const TRUSTED_FOR: Duration = Duration::from_millis(100);
+/// Replacing connections now and then follows a changed address, and renews their plans.
+const LIFETIME: Duration = Duration::from_secs(30 * 60);
+
+/// Set after start-up of the connection, where poolers refuse unknown parameters. A change is acknowledged only once
+/// it is on disk, and the version guard relies on read committed, whatever the server's defaults. A statement whose
+/// connection was given up ends too, on the servers that can tell.
+const SETTINGS: &str = "SET statement_timeout = '4s'; SET idle_in_transaction_session_timeout = '1min'; SET jit = off;
+    SET default_transaction_isolation = 'read committed';
+    SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
+    SELECT set_config('client_connection_check_interval', '1s', false) WHERE version() LIKE '%linux%'";
+
+/// Planning a lane's statement costs more than running it, so it is planned once. Every lookup in it has an index, and
+/// a plan made while a table was small must not read all of it once it is large.
+const LANE_SETTINGS: &str = "SET plan_cache_mode = force_generic_plan;
+    SET enable_seqscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off";
+
+/// What the process does with the database.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Access {
+    /// Refuses a read-only node, whose answers may also be out of date.
+    ReadWrite,
+    /// Accepts a standby.
+    #[allow(dead_code)]
+    ReadOnly,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    Pool,
+    Lane,
+}
+
+/// Makes connections to one database. Cloning it is cheap.
+#[derive(Clone)]
+pub(super) struct Connector {
+    options: Arc<PgConnectOptions>,
+    access: Access,
+}
+
+impl Connector {
+    pub fn new(url: &str, access: Access) -> anyhow::Result<Self> {
+        let options = PgConnectOptions::from_str(url)?.application_name("planshift").disable_statement_logging();
+        // PgBouncer refuses this parameter, and no float is read.
+        let options = trust_system_roots(options.extra_float_digits(None), url);
+        Ok(Self { options: Arc::new(options), access })
+    }
+
+    /// Checks that the service can work with this server. Returns a connection for migrations, with no time limits.
+    pub async fn first_connection(&self) -> anyhow::Result<PgConnection> {
+        let checking = async {
+            let mut connection = self.options.connect().await?;
+            ensure!(
+                self.keeps_sessions(&mut connection).await?,
+                "it is behind a pooler in transaction mode, which shares sessions between clients; \
+                 connect directly, or through a pooler in session mode"
+            );
+            let facts = "SELECT current_setting('server_encoding') AS encoding,
+                current_setting('transaction_read_only')::boolean AS read_only";
+            let row = sqlx::query(facts).fetch_one(&mut connection).await?;
+            let encoding: &str = row.try_get("encoding")?;
+            ensure!(encoding == "UTF8", "its encoding is {encoding}; create the database with ENCODING 'UTF8'");
+            let refused = self.access == Access::ReadWrite && row.try_get("read_only")?;
+            ensure!(!refused, "it is read-only; connect to the primary");
+            let settings = "SET client_min_messages = warning; SET default_transaction_isolation = 'read committed'";
+            connection.execute(settings).await?;
+            Ok(connection)
+        };
+        timeout(START_TIMEOUT, checking).await.ok().context("no answer within 10 seconds")?
+    }
+
+    /// Whether two connections each keep a server process of their own. A pooler that lends the process used last
+    /// gives both the same, and one that takes turns gives each several. Nothing is set or prepared to find out.
+    async fn keeps_sessions(&self, connection: &mut PgConnection) -> sqlx::Result<bool> {
+        let mut other = self.options.connect().await?;
+        let mut pairs = Vec::new();
+        for _ in 0..3 {
+            for connection in [&mut *connection, &mut other] {
+                pairs.push([server_process(connection).await?, server_process(connection).await?]);
+            }
+        }
+        other.close().await?;
+        let (own, others) = (pairs[0][0], pairs[1][0]);
+        Ok(own != others && pairs.chunks(2).all(|round| round == [[own; 2], [others; 2]]))
+    }
+
+    pub async fn open(&self, purpose: Purpose) -> sqlx::Result<Session> {
+        let mut connection = self.options.connect().await?;
+        connection.execute(SETTINGS).await?;
+        let tables = inspect(&mut connection, self.access).await?;
+        if self.access == Access::ReadWrite && needs_standby(&mut connection).await? {
+            // A server that restarts shows commits that its standby never got, and a retry would be told that they
+            // hold. This row lock is a commit of its own, so it returns only once all before it are replicated.
+            connection.execute("SELECT FROM signing_secret FOR KEY SHARE").await?;
+        }
+        if purpose == Purpose::Lane {
+            connection.execute(LANE_SETTINGS).await?;
+        }
+        let now = Instant::now();
+        Ok(Session { connection, access: self.access, tables, opened: now, sound_at: Some(now) })
+    }
+}
+
+/// A connection with the service's settings, and what is known of its health.
+pub(super) struct Session {
+    pub connection: PgConnection,
+    access: Access,
+    tables: Oid,
+    opened: Instant,
+    sound_at: Option<Instant>,
+}
+
+impl Session {
+    /// Notes how its last statement went. After a failure it is checked before its next use.
+    pub fn note(&mut self, went_well: bool) {
+        self.sound_at = went_well.then(Instant::now);
+    }
+
+    pub fn is_old(&self) -> bool {
+        self.opened.elapsed() > LIFETIME
+    }
+
+    /// Itself, if it was sound a moment ago or proves so now.
+    pub async fn if_sound(mut self) -> Option<Self> {
+        if self.sound_at.is_none_or(|at| at.elapsed() > TRUSTED_FOR) {
+            within(CHECK_TIMEOUT, self.check()).await.ok()?;
+        }
+        Some(self)
+    }
+
+    /// Fails unless the server answers, takes writes, and has the tables that this connection's statements were
+    /// prepared for: a restore replaces them.
+    pub async fn check(&mut self) -> sqlx::Result<()> {
+        if inspect(&mut self.connection, self.access).await? != self.tables {
+            return Err(unusable("its tables were replaced"));
+        }
+        self.note(true);
+        Ok(())
+    }
+}
+
+/// The identity of the tables, from a server that is fit for this access.
+async fn inspect(connection: &mut PgConnection, access: Access) -> sqlx::Result<Oid> {
+    let facts = "SELECT current_setting('transaction_read_only')::boolean AS read_only,
+        to_regclass('subscriptions')::oid AS tables";
+    let row = sqlx::query(facts).fetch_one(connection).await?;
+    if access == Access::ReadWrite && row.try_get("read_only")? {
+        return Err(unusable("it is read-only"));
+    }
+    row.try_get::<Option<Oid>, _>("tables")?.ok_or_else(|| unusable("its tables are missing"))
+}
+
+/// Whether commits wait for a synchronous standby. Fails while one of the service's has waited long.
+///
+/// Such a commit keeps its server process after its connection closes, and ending the process would show the commit
+/// unreplicated. Opening no further connection meanwhile is what bounds their number.
+pub(super) async fn needs_standby(connection: &mut PgConnection) -> sqlx::Result<bool> {
+    let facts = "SELECT current_setting('synchronous_standby_names') <> '' AS synchronous, EXISTS (
+            SELECT FROM pg_stat_activity WHERE datname = current_database() AND application_name = 'planshift'
+                AND wait_event = 'SyncRep' AND query_start < now() - interval '1 second'
+        ) AS stalled";
+    let row = sqlx::query(facts).fetch_one(connection).await?;
+    if row.try_get("stalled")? {
+        return Err(unusable("commits are waiting for a synchronous standby"));
+    }
+    row.try_get("synchronous")
+}
+
+async fn server_process(connection: &mut PgConnection) -> sqlx::Result<i32> {
+    sqlx::raw_sql("SELECT pg_backend_pid() AS process").fetch_one(connection).await?.try_get("process")
+}
+
+pub(super) async fn within<T>(limit: Duration, work: impl Future<Output = sqlx::Result<T>>) -> sqlx::Result<T> {
+    timeout(limit, work).await.unwrap_or_else(|_| Err(unusable("it did not answer in time")))
+}
+
+fn unusable(why: &str) -> sqlx::Error {
+    io::Error::other(why).into()
+}
