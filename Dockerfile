@@ -1,15 +1,16 @@
 FROM rust:1.95-bookworm AS build
 WORKDIR /source
-COPY Cargo.toml Cargo.lock build.rs ./
-COPY .sqlx .sqlx
+COPY Cargo.toml Cargo.lock ./
 COPY migrations migrations
 COPY benches benches
+COPY console console
+COPY picker picker
 COPY src src
 # The image uses the PostgreSQL in DATABASE_URL, so it leaves out the feature that downloads one.
 # The cached target/ is not part of the layer, hence the copy.
 RUN --mount=type=cache,target=/usr/local/cargo/registry \
     --mount=type=cache,target=/source/target \
-    cargo build --release --locked --no-default-features \
+    cargo build --release --locked --no-default-features --features service \
     && cp target/release/planshift /usr/local/bin/planshift
 
 FROM debian:bookworm-slim

@@ -6,7 +6,7 @@ use anyhow::Context;
 
 use crate::{
     postgres::{Cluster, ClusterError, default_data_dir},
-    store::Store,
+    store::{Access, Store},
 };
 
 #[derive(clap::Args)]
@@ -24,19 +24,24 @@ pub(super) struct DatabaseArgs {
 
 impl DatabaseArgs {
     /// For a tool: shares the private PostgreSQL of a running service.
-    pub fn with_store<T>(&self, work: impl AsyncFnOnce(Store) -> anyhow::Result<T>) -> anyhow::Result<T> {
-        self.run(Cluster::join_or_start, work)
+    pub fn with_store<T>(
+        &self,
+        access: Access,
+        work: impl AsyncFnOnce(Store) -> anyhow::Result<T>,
+    ) -> anyhow::Result<T> {
+        self.run(Cluster::join_or_start, access, work)
     }
 
     /// For the service, which must be alone on its data folder.
     pub fn with_own_store(&self, work: impl AsyncFnOnce(Store) -> anyhow::Result<()>) -> anyhow::Result<()> {
-        self.run(Cluster::start, work)
+        self.run(Cluster::start, Access::ReadWrite, work)
     }
 
     /// The private PostgreSQL outlives the runtime, so it stops only after the last query.
     fn run<T>(
         &self,
         start: fn(&Path) -> Result<Cluster, ClusterError>,
+        access: Access,
         work: impl AsyncFnOnce(Store) -> anyhow::Result<T>,
     ) -> anyhow::Result<T> {
         let (url, _cluster) = match self.database_url.as_ref().filter(|url| !url.is_empty()) {
@@ -50,7 +55,7 @@ impl DatabaseArgs {
         };
         let runtime = tokio::runtime::Runtime::new()?;
         let outcome = runtime.block_on(async {
-            work(Store::open(&url, self.pool_size).await.context("cannot use the database")?).await
+            work(Store::open(&url, access, self.pool_size).await.context("cannot use the database")?).await
         });
         runtime.shutdown_background();
         outcome

@@ -1,4 +1,4 @@
-//! JSON logs on standard error.
+//! JSON logs on standard error, and plain lines on standard output.
 
 use std::{
     io::{BufWriter, Stderr, Write},
@@ -28,4 +28,9 @@ pub(super) fn start(level: &str) {
 
 pub(super) fn flush() {
     let _ = LINES.make_writer().flush();
+}
+
+/// `println!` panics when the reader has gone.
+pub(super) fn say(line: &str) {
+    let _ = writeln!(std::io::stdout(), "{line}");
 }

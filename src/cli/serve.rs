@@ -10,11 +10,12 @@ use anyhow::{Context, bail, ensure};
 use clap::builder::FalseyValueParser;
 use tokio::signal::unix::{SignalKind, signal};
 
-use super::{database::DatabaseArgs, say};
+use super::{database::DatabaseArgs, log::say};
 use crate::{
     http::{self, Access, ApiKeys, App, Threads},
     jobs::{Jobs, Webhooks},
     service::{Call, Clock, DEMO_SUBSCRIPTION, Service},
+    store::EventTypes,
 };
 
 #[derive(clap::Args)]
@@ -46,6 +47,9 @@ pub(super) struct ServeArgs {
     /// Seconds that a client may take over its headers or body, or stay idle
     #[arg(long, env = "PLANSHIFT_CLIENT_TIMEOUT", default_value = "30", value_name = "SECONDS", value_parser = timeout)]
     client_timeout: Duration,
+    /// Event types to deliver, separated by commas, or *. Unset: change.scheduled, .applied, .cancelled and .reverted
+    #[arg(long, env = "PLANSHIFT_WEBHOOK_EVENTS", value_name = "TYPES")]
+    webhook_events: Option<EventTypes>,
     /// Seconds to wait for a webhook receiver
     #[arg(long, env = "PLANSHIFT_WEBHOOK_TIMEOUT", default_value = "15", value_name = "SECONDS", value_parser = timeout)]
     webhook_timeout: Duration,
@@ -88,7 +92,13 @@ pub(super) fn serve(args: ServeArgs) -> anyhow::Result<()> {
     );
     let access = Access::new(keys, &args.cors_origins, args.customer_rate)?;
     let webhooks = match (secret("PLANSHIFT_WEBHOOK_URL")?, secret("PLANSHIFT_WEBHOOK_SECRET")?) {
-        (Some(url), Some(secret)) => Some(Webhooks::new(&url, &secret, args.webhook_timeout, args.webhook_delays)?),
+        (Some(url), Some(secret)) => Some(Webhooks::new(
+            &url,
+            &secret,
+            args.webhook_events.unwrap_or_default(),
+            args.webhook_timeout,
+            args.webhook_delays,
+        )?),
         (None, None) => None,
         _ => bail!("set both PLANSHIFT_WEBHOOK_URL and PLANSHIFT_WEBHOOK_SECRET, or neither"),
     };
@@ -111,7 +121,13 @@ pub(super) fn serve(args: ServeArgs) -> anyhow::Result<()> {
         // They outlive the jobs, which may be using a connection that a request opened.
         let threads = Threads::start(args.http_threads).context("cannot start the HTTP threads")?;
         let jobs = Jobs::start(service.clone(), webhooks);
-        let app = App { service, access, client_timeout: args.client_timeout, metrics: http::start_metrics()? };
+        let app = App {
+            service,
+            access,
+            client_timeout: args.client_timeout,
+            metrics: http::start_metrics()?,
+            spec: http::openapi_json().into(),
+        };
         greet(&app.service, listener.local_addr()?, is_open, args.demo).await;
         http::serve(listener, app, &threads, shutdown).await;
         jobs.stop().await;
@@ -130,7 +146,7 @@ async fn greet(service: &Service, address: SocketAddr, is_open: bool, demo: bool
     {
         let current = stored.subscription.settled(service.clock.now());
         let target = if &*current.state.base().plan.id == "pro" { "business" } else { "pro" };
-        let replace = if current.pending.is_some() { r#","replace_pending":true"# } else { "" };
+        let replace = if current.pending().is_some() { r#","replace_pending":true"# } else { "" };
         let terms = r#""billing_cadence":"RECURRING","billing_cycle":"anniversary","billing_period":"MONTHLY","proration_behavior":"create_prorations""#;
         if stored.subscription.standing(current.now).state.ended_at.is_none() {
             example = format!(

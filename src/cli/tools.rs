@@ -8,13 +8,13 @@ use std::{
 use anyhow::{Context, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{database::DatabaseArgs, say};
+use super::{database::DatabaseArgs, log::say};
 use crate::{
     service::{
         Call, Clock, Service,
         import::{DateOrder, DecimalMark, Encoding, ImportResult, MAX_BYTES, Options},
     },
-    store::Answer,
+    store::{Access, Answer},
 };
 
 #[derive(clap::Args)]
@@ -58,7 +58,7 @@ pub(super) fn import(args: ImportArgs) -> anyhow::Result<()> {
         bar.set_position(done);
     };
     let mut counted = ImportResult::default();
-    let outcome = database.with_store(async |store| {
+    let outcome = database.with_store(Access::ReadWrite, async |store| {
         let (service, options) =
             (Service::new(store, Clock::System).await?, Options { dry_run, date_order, decimal_mark, encoding });
         let keep = |result| {
@@ -96,10 +96,10 @@ pub(super) fn import(args: ImportArgs) -> anyhow::Result<()> {
 }
 
 pub(super) fn verify(database: &DatabaseArgs) -> anyhow::Result<()> {
-    let tally = database.with_store(async |store| {
-        let service = Service::new(store, Clock::System).await?;
-        Ok(service.verify(|id, difference| say(&format!("{id}: {difference}"))).await?)
+    let tally = database.with_store(Access::ReadOnly, async |store| {
+        Ok(crate::service::verify(&store, |id, difference| say(&format!("{id}: {difference}"))).await?)
     })?;
+    say(&format!("{} bills checked", tally.bills));
     say(&format!(
         "{} subscriptions and {} changes checked: {} differences",
         tally.subscriptions, tally.changes, tally.differences

@@ -1,8 +1,8 @@
 //! The proration engine: pure functions with no I/O, clock or async.
 //!
-//! [`Subscription::change_plan`] takes a subscription, the target plan, a request and the present instant. It
-//! returns the record of what is owed and the subscription that results. A preview drops that subscription
-//! and a commit keeps it, so the two cannot disagree.
+//! [`Subscription::apply`] takes a subscription, an [`Order`], the catalog and the present instant. It returns the
+//! record of what is owed, its bills, and the subscription that results. A preview drops that subscription and a
+//! commit keeps it, so the two cannot disagree. [`Subscription::change_plan`] is an order of one action.
 //!
 //! ```
 //! use planshift::engine::*;
@@ -27,63 +27,101 @@
 //! // Time alone moves the subscription on.
 //! let june = decision.next.standing("2025-06-01T00:00:00Z".parse()?);
 //! assert_eq!(june.next_bill.map(|bill| bill.date.to_string()), Some("2025-06-16".into()));
+//!
+//! // A third seat is a step up, so it is billed now: 2 more seats for 15 of the month's 30 days.
+//! let mut seats = ChangeAction::default();
+//! seats.quantity = Some(3.try_into()?);
+//! let order = Order::new(vec![Action::Change(seats)]);
+//! let decision = decision.next.apply(&order, &[&basic, &pro], "2025-05-01T09:00:00Z".parse()?)?;
+//! assert_eq!(decision.record.due_now.to_string(), "30.00");
+//!
+//! // Save it with serde, and issue each renewal's bill once.
+//! let saved = serde_json::to_string(&decision.next).unwrap();
+//! let loaded: Subscription = serde_json::from_str(&saved).unwrap();
+//! let passage = loaded.issue_bills("2025-05-20T00:00:00Z".parse()?, 100);
+//! assert_eq!(passage.bills[0].total.to_string(), "90.00");
 //! # Ok::<(), Refusal>(())
 //! ```
 
-mod amount;
-mod bills;
-mod calendar;
-mod change;
-mod classify;
-mod currency;
-mod draft;
-mod grid;
-mod instant;
-mod keyword;
-mod lifecycle;
-mod money;
-mod percent;
-mod plan;
-mod proration;
-mod rate_plan;
-mod record;
-mod refusal;
+// Each folder imports only from those listed before it.
+mod values;
+
+mod time;
+
+mod catalog;
+
 mod request;
-mod revert;
-mod rounding;
-mod signup;
-mod subscription;
-mod text;
 
-#[cfg(test)]
-mod properties;
+mod record;
 
-pub use amount::Amount;
-pub use bills::{Bill, Standing, Status};
-pub use calendar::{ProrationUnit, Zone};
-pub use classify::{ChangeType, SubType};
-pub use currency::Currency;
-pub use draft::Decision;
-pub use grid::{BillingCycle, BillingPeriod, Interval};
-pub use instant::{Instant, Moment};
-pub use money::Money;
-pub use percent::Percent;
-pub use plan::{BillingTiming, Grade, Plan, Price};
-pub use rate_plan::{BillingCadence, Quantity};
-pub use record::{Amounts, ChangeKind, Line, LineKind, Record};
-pub use refusal::Refusal;
-pub use request::{AnchorMode, ChangeRequest, EffectivePolicy, Prorate, ProrationBehavior, Selector, Timing};
-pub use rounding::Rounding;
-pub use signup::{RatePlanSignup, Signup};
-pub use subscription::Subscription;
-pub use text::Id;
+mod state;
 
-pub(crate) use calendar::Calendar;
-pub(crate) use grid::Anchor;
-pub(crate) use keyword::{keywords, text_form};
-pub(crate) use lifecycle::{AddOnRequest, LeaveRequest, MAX_ADD_ONS};
-pub(crate) use plan::Listing;
-pub(crate) use rate_plan::{RatePlan, Span, Terms};
-pub(crate) use request::ChangeAt;
-pub(crate) use subscription::{Contract, Pending, State};
-pub(crate) use text::{Label, Metadata};
+mod order;
+
+pub use catalog::{
+    classify::{ChangeType, SubType},
+    discount::{Coupon, Lasts, Off},
+    plan::{Grade, Plan},
+    price::{BillingTiming, Price, Tariff},
+    terms::BillingCadence,
+    tiers::{Tier, TiersMode},
+};
+pub use order::apply::Decision;
+pub use record::{
+    amounts::Amounts,
+    bill::{Bill, BillReason},
+    change::{Displacement, Outcome, Record},
+    line::{Line, LineKind},
+};
+pub use request::{
+    action::{Action, AddAction, ChangeAction, Pricing, Selector, TermsAction},
+    change_request::ChangeRequest,
+    options::{AnchorMode, EffectivePolicy, Prorate, ProrationBehavior, Timing},
+    order::{ChangeKind, Order},
+};
+pub use state::{
+    passage::Passage,
+    signup::{RatePlanSignup, Signup},
+    standing::{Holding, Standing, Status},
+    subscription::Subscription,
+};
+pub use time::{
+    calendar::ProrationUnit,
+    grid::{BillingCycle, BillingPeriod, Interval},
+    instant::{Instant, Moment},
+    zone::Zone,
+};
+pub use values::{
+    amount::Amount,
+    currency::Currency,
+    money::Money,
+    percent::{Percent, PriceChange},
+    quantity::Quantity,
+    refusal::Refusal,
+    rounding::Rounding,
+    text::{Id, Label},
+};
+
+pub(crate) use values::keyword::{Parsed, text_form};
+
+#[cfg(any(test, feature = "service"))]
+#[cfg_attr(not(feature = "service"), allow(unused_imports))]
+pub(crate) use {
+    catalog::{discount::Discount, plan::Listing, terms::Terms},
+    order::{options::Choice, revert::Past},
+    record::purse::Purse,
+    request::{
+        intent::{Intent, Step},
+        options::ChangeAt,
+        order::{Author, Slot},
+    },
+    state::{
+        contract::{Conditions, Contract},
+        passage::{Effect, Fate},
+        rate_plan::{RatePlan, Span},
+        snapshot::State,
+        subscription::Priced,
+    },
+    time::{calendar::Calendar, grid::Anchor},
+    values::{keyword::keywords, text::Metadata},
+};

@@ -10,7 +10,8 @@ use subtle::ConstantTimeEq;
 
 use crate::{
     engine::{Id, Label},
-    service::{Caller, Code, Error, Result, Service, TOKEN_PREFIX},
+    service::{Caller, Error, Result, Service, TOKEN_PREFIX},
+    wire::problem::Code,
 };
 
 const SHORTEST_SECRET: usize = 16;
@@ -139,11 +140,11 @@ impl Access {
 
     /// The seconds for which a customer must wait, if it is over its rate.
     pub(super) fn throttle(&self, caller: &Caller) -> Option<u64> {
-        let Caller::Customer(subscription) = caller else { return None };
+        let Caller::Customer(grant) = caller else { return None };
         if rand::random_ratio(1, 1000) && self.customers.len() > CUSTOMERS_REMEMBERED {
             self.customers.retain_recent();
         }
-        let refusal = self.customers.check_key(subscription).err()?;
+        let refusal = self.customers.check_key(&grant.subscription).err()?;
         Some(refusal.wait_time_from(self.customers.clock().now()).as_secs() + 1)
     }
 }

@@ -1,4 +1,4 @@
-//! Changing plan, and the records of changes.
+//! Orders, changes of plan, and the records of changes.
 
 use serde::Deserialize;
 use utoipa::IntoParams;
@@ -6,27 +6,33 @@ use utoipa_axum::routes;
 use uuid::Uuid;
 
 use super::{
-    App, Routes, State,
-    change_request::DtoSubscriptionChangeRequest,
+    app::{App, Routes, State},
+    bills::bills_ahead,
     extract::{Conditions, Flag, Json, Named, Nothing, Query},
-    page::{Page, Paging},
     reply::{Reply, created, ok},
-    subscriptions::upcoming_bills,
 };
 use crate::{
     engine::{Id, Timing},
-    service::{Caller, Command, Error, Mode, Priced, view::ChangeRecord},
+    service::{Caller, Mode},
+    wire::{
+        bills::UpcomingBill,
+        change_request::DtoSubscriptionChangeRequest,
+        command::Command,
+        orders::{Confirmation, OrderRequest},
+        page::{Page, Paging},
+        records::{ChangeRecord, Decided},
+    },
 };
-
-pub(super) const MOST_BILLS: usize = 120;
 
 pub(super) fn routes() -> Routes {
     Routes::new()
         .routes(routes!(change_plan))
         .routes(routes!(preview_change))
+        .routes(routes!(place_order))
         .routes(routes!(list_changes))
         .routes(routes!(get_change))
         .routes(routes!(cancel_change))
+        .routes(routes!(confirm_change))
         .routes(routes!(revert_change))
 }
 
@@ -52,15 +58,13 @@ pub(super) async fn decide(
     command: Command,
     mode: Mode,
 ) -> Reply {
-    if query.upcoming.is_some_and(|count| !(1..=MOST_BILLS).contains(&count)) {
-        return Err(Error::invalid("/upcoming", format!("ask for 1 to {MOST_BILLS} bills")));
-    }
+    query.upcoming.map(|count| bills_ahead("/upcoming", count)).transpose()?;
     let mode = if query.dry_run.0 { Mode::Preview } else { mode };
-    let describe = |Priced { change, next, now, quote, .. }: Priced| {
+    let describe = |Decided { change, decision, now, quote, .. }: Decided| {
         let mut record = ChangeRecord::at(change, now);
         (record.quote, record.quote_expires_at) = quote.unzip();
-        record.upcoming = query.upcoming.map(|count| upcoming_bills(next, now, count));
-        if mode == Mode::Preview { ok(&record) } else { created(format!("/changes/{}", change.id), &record) }
+        record.upcoming = query.upcoming.map(|count| UpcomingBill::next(&decision.next, now, count));
+        if mode == Mode::Preview { ok(&record) } else { created(format!("/changes/{}", change.record.id), &record) }
     };
     app.service.change(&conditions.call(&(&command, query.upcoming)), id, &command, mode, describe).await
 }
@@ -101,6 +105,24 @@ async fn preview_change(
     decide(&app, conditions, &id, query, request.into_command(Timing::ByGrade)?, Mode::Preview).await
 }
 
+/// Place an order
+///
+/// Applies, schedules or holds 1 to 50 actions at one instant, all or none.
+#[utoipa::path(post, path = "/subscriptions/{id}/orders", tag = "Changes", params(ChangeQuery), request_body = OrderRequest,
+    responses(
+        (status = 201, description = "The stored record", body = ChangeRecord, headers(("Location" = String))),
+        (status = 200, description = "With `dry_run`, the preview", body = ChangeRecord),
+    ))]
+async fn place_order(
+    app: State,
+    conditions: Conditions,
+    Named(id): Named<Id>,
+    Query(query): Query<ChangeQuery>,
+    Json(request): Json<OrderRequest>,
+) -> Reply {
+    decide(&app, conditions, &id, query, request.into_command()?, Mode::Commit).await
+}
+
 /// List a subscription's changes
 #[utoipa::path(get, path = "/subscriptions/{id}/changes", tag = "Changes", params(Paging),
     responses((status = 200, description = "Newest first", body = Page<ChangeRecord>)))]
@@ -114,12 +136,12 @@ async fn list_changes(app: State, caller: Caller, Named(id): Named<Id>, Query(pa
 #[utoipa::path(get, path = "/changes/{id}", tag = "Changes",
     responses((status = 200, description = "The record", body = ChangeRecord)))]
 async fn get_change(app: State, caller: Caller, Named(id): Named<Uuid>, _: Query<Nothing>) -> Reply {
-    Ok(ok(&ChangeRecord::at(&app.service.stored_change(&caller, id).await?, app.service.clock.now())))
+    Ok(ok(&ChangeRecord::at(&app.service.read_change(&caller, id).await?, app.service.clock.now())))
 }
 
-/// Cancel a scheduled change
+/// Cancel a change that waits or is held
 ///
-/// Only while it is `scheduled`. Repeating it is harmless.
+/// Only while it is `scheduled` or `held`. Changes that wait behind it are priced again. Repeating it is harmless.
 #[utoipa::path(post, path = "/changes/{id}/cancel", tag = "Changes",
     responses((status = 200, description = "The record, cancelled", body = ChangeRecord)))]
 async fn cancel_change(
@@ -132,10 +154,27 @@ async fn cancel_change(
     app.service.cancel(&conditions.call(&()), id, |change, now| ok(&ChangeRecord::at(change, now))).await
 }
 
+/// Confirm a held change
+///
+/// Applies exactly the amounts that it was held at, and issues its bill. Repeating it is harmless.
+#[utoipa::path(post, path = "/changes/{id}/confirm", tag = "Changes", request_body = Option<Confirmation>,
+    responses((status = 200, description = "The record, applied", body = ChangeRecord)))]
+async fn confirm_change(
+    app: State,
+    conditions: Conditions,
+    Named(id): Named<Uuid>,
+    _: Query<Nothing>,
+    Json(body): Json<Confirmation>,
+) -> Reply {
+    app.service
+        .confirm(&conditions.call(&body), id, body.metadata, |change, now| ok(&ChangeRecord::at(change, now)))
+        .await
+}
+
 /// Revert the latest change
 ///
-/// Only while nothing has renewed and nothing is pending. Plan, anchor, span and balance are as before.
-/// `reversal_id` names a compensating record, whose `refund_amount` is the payment to give back.
+/// Only while nothing has renewed. Plan, anchor, span and balance are as before, and the waiting changes that it
+/// cancelled come back. `reversal_id` names a compensating record, whose `due_now` is the cash to move.
 #[utoipa::path(post, path = "/changes/{id}/revert", tag = "Changes",
     responses((status = 200, description = "The record, reverted", body = ChangeRecord)))]
 async fn revert_change(

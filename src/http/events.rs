@@ -1,23 +1,21 @@
 //! The event log, and the state of its webhook deliveries.
 
-use serde::{Deserialize, Serialize};
-use utoipa::{IntoParams, ToSchema};
+use serde::Deserialize;
+use utoipa::IntoParams;
 use utoipa_axum::routes;
-use uuid::Uuid;
 
 use super::{
-    Routes, State,
+    app::{Routes, State},
     extract::{Conditions, Json, Named, Nothing, Query},
-    page::{Page, Paging},
     reply::{Reply, ok},
 };
 use crate::{
-    engine::Instant,
-    service::{
-        Caller,
-        view::{ChangeEvent, EventId},
+    service::Caller,
+    store::{DeliveryStatus, EventTypes},
+    wire::{
+        events::{AnyEvent, EventId, Retried, WebhookDelivery},
+        page::{Page, Paging},
     },
-    store::{Delivery, DeliveryStatus, Event, EventType},
 };
 
 pub(super) fn routes() -> Routes {
@@ -32,16 +30,33 @@ fn after(paging: &Paging) -> crate::service::Result<i64> {
     Ok(paging.cursor::<EventId>()?.map_or(0, |id| id.position))
 }
 
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct EventQuery {
+    /// Event types separated by commas, or `*`. Default `change.scheduled`, `change.applied`, `change.cancelled` and
+    /// `change.reverted`.
+    #[param(value_type = Option<String>, example = "*")]
+    types: Option<EventTypes>,
+    /// Default 100.
+    #[param(minimum = 1, maximum = 1000)]
+    limit: Option<i64>,
+    /// The `next_cursor` of the page before.
+    cursor: Option<String>,
+}
+
 /// Read the event log
 ///
 /// Oldest first, and never skipping a slow transaction. `next_cursor` is null only on an empty page: keep the cursor
 /// that you have, and ask again later.
-#[utoipa::path(get, path = "/events", tag = "Events", params(Paging),
-    responses((status = 200, description = "The events after the cursor", body = Page<ChangeEvent>)))]
-async fn list_events(app: State, caller: Caller, Query(paging): Query<Paging>) -> Reply {
-    let events = app.service.events(&caller, after(&paging)?, paging.limit()?).await?;
+#[utoipa::path(get, path = "/events", tag = "Events", params(EventQuery),
+    responses((status = 200, description = "The events after the cursor", body = Page<AnyEvent>)))]
+async fn list_events(app: State, caller: Caller, Query(query): Query<EventQuery>) -> Reply {
+    let paging = Paging { limit: query.limit, cursor: query.cursor };
+    let events =
+        app.service.events(&caller, &query.types.unwrap_or_default(), after(&paging)?, paging.limit()?).await?;
     let next_cursor = events.last().map(|last| EventId::of(last).to_string());
-    Ok(ok(&Page { data: events.iter().map(ChangeEvent::new).collect(), next_cursor }))
+    Ok(ok(&Page { data: events.iter().map(AnyEvent::new).collect(), next_cursor }))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -55,42 +70,13 @@ struct DeliveryQuery {
     cursor: Option<String>,
 }
 
-#[derive(Serialize, ToSchema)]
-struct WebhookDelivery {
-    #[schema(value_type = String)]
-    event_id: EventId,
-    event_type: EventType,
-    change_id: Uuid,
-    status: DeliveryStatus,
-    attempts: i32,
-    last_attempt_at: Option<Instant>,
-    last_error: Option<String>,
-    /// While it is pending.
-    next_attempt_at: Option<Instant>,
-}
-
 /// List webhook deliveries
 #[utoipa::path(get, path = "/webhook-deliveries", tag = "Events", params(DeliveryQuery),
     responses((status = 200, description = "Oldest first", body = Page<WebhookDelivery>)))]
 async fn list_deliveries(app: State, caller: Caller, Query(query): Query<DeliveryQuery>) -> Reply {
     let paging = Paging { limit: query.limit, cursor: query.cursor };
     let found = app.service.deliveries(&caller, query.status, after(&paging)?, paging.to_fetch()?).await?;
-    let view = |(delivery, event): &(Delivery, Event)| WebhookDelivery {
-        event_id: EventId::of(event),
-        event_type: event.kind,
-        change_id: event.change.id,
-        status: delivery.status,
-        attempts: delivery.attempts,
-        last_attempt_at: delivery.last_attempt_at,
-        last_error: delivery.last_error.clone(),
-        next_attempt_at: Some(delivery.next_attempt_at).filter(|_| delivery.status == DeliveryStatus::Pending),
-    };
-    Ok(ok(&paging.page(found, |(_, event)| EventId::of(event), view)?))
-}
-
-#[derive(Serialize, ToSchema)]
-struct Retried {
-    queued: u64,
+    Ok(ok(&paging.page(found, |(_, event)| EventId::of(event), WebhookDelivery::new)?))
 }
 
 /// Send one event again

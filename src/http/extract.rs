@@ -3,21 +3,28 @@
 use std::str::FromStr;
 
 use axum::{
+    body::Bytes,
     extract::{FromRequestParts, Path},
-    http::{HeaderMap, header, request::Parts},
+    http::{HeaderMap, Uri, header, request::Parts},
 };
 use serde::{
     Deserialize, Deserializer, Serialize,
     de::{DeserializeOwned, IgnoredAny},
 };
-use serde_path_to_error::Segment;
-use sha2::{Digest, Sha256};
 
-use super::guard::Buffered;
 use crate::{
-    service::{Call, Caller, Code, Error, Precondition, Result, view::to_json},
+    service::{Call, Caller, Error, Precondition, Result},
     store::IdempotencyKey,
+    wire::{
+        fingerprint,
+        json::{field_fault, parse_object},
+        problem::Code,
+    },
 };
+
+/// A request's body, read in full.
+#[derive(Clone)]
+pub(super) struct Buffered(pub Bytes);
 
 impl<S: Sync> FromRequestParts<S> for Caller {
     type Rejection = Error;
@@ -55,7 +62,7 @@ impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {
         let pairs = form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes());
         let query = serde_path_to_error::deserialize(serde_urlencoded::Deserializer::new(pairs));
         query.map(Self).map_err(|error| {
-            field_error(error.path(), &error.inner().to_string().replace(" field `", " query parameter `"))
+            field_fault(error.path(), &error.inner().to_string().replace(" field `", " query parameter `")).into()
         })
     }
 }
@@ -104,46 +111,16 @@ fn parse<T: DeserializeOwned>(body: &[u8]) -> Result<T> {
     let malformed =
         |why: &dyn std::fmt::Display| Error::new(Code::MalformedRequest, format!("the body is not JSON: {why}"));
     let text = str::from_utf8(body).map_err(|_| malformed(&"it is not UTF-8"))?;
-    // serde would also read a struct from an array of its values.
-    let is_object = text.trim_start().starts_with('{');
-    if is_object && let Ok(value) = serde_json::from_str(text) {
-        return Ok(value);
-    }
-    // Only a failure pays for finding out where it is.
-    serde_json::from_str::<IgnoredAny>(text).map_err(|error| malformed(&error))?;
-    if !is_object {
-        return Err(Error::invalid("", "the body must be a JSON object"));
-    }
-    serde_path_to_error::deserialize(&mut serde_json::Deserializer::from_str(text)).map_err(|error| {
-        let message = error.inner().to_string();
-        field_error(error.path(), message.rsplit_once(" at line ").map_or(&message, |(message, _)| message))
+    parse_object(text).map_err(|refusal| match serde_json::from_str::<IgnoredAny>(text) {
+        Ok(_) => refusal.into(),
+        Err(error) => malformed(&error),
     })
-}
-
-fn field_error(path: &serde_path_to_error::Path, message: &str) -> Error {
-    let segments = path.iter().map(|segment| match segment {
-        Segment::Seq { index } => index.to_string(),
-        Segment::Map { key } | Segment::Enum { variant: key } => key.chars().take(100).collect(),
-        Segment::Unknown => String::new(),
-    });
-    // serde reports a missing or repeated field at the object that holds it.
-    let in_object = message.starts_with("missing ") || message.starts_with("duplicate ");
-    let named = message.split('`').nth(1).filter(|_| in_object).map(String::from);
-    let pointer: String =
-        segments.chain(named).map(|segment| format!("/{}", segment.replace('~', "~0").replace('/', "~1"))).collect();
-    // Its list of known fields has every camelCase alias too, which helps nobody.
-    let message = if message.starts_with("unknown ") {
-        message.rsplit_once("`, expected ").map_or(message.into(), |(start, _)| format!("{start}`"))
-    } else {
-        message.into()
-    };
-    Error::invalid(&pointer, message.chars().take(300).collect::<String>())
 }
 
 /// The caller, `Idempotency-Key` and `If-Match` of a request that may write.
 pub(super) struct Conditions {
     caller: Caller,
-    key: Option<(std::sync::Arc<str>, Sha256)>,
+    key: Option<(std::sync::Arc<str>, Uri)>,
     precondition: Precondition,
 }
 
@@ -155,7 +132,7 @@ impl<S: Sync> FromRequestParts<S> for Conditions {
             let key = value.to_str().ok().filter(|key| (1..=255).contains(&key.len()));
             let key =
                 key.ok_or_else(|| Error::invalid("", "an Idempotency-Key is 1 to 255 printable ASCII characters"))?;
-            Ok::<_, Error>((key.into(), Sha256::new_with_prefix(parts.uri.path()).chain_update([0])))
+            Ok::<_, Error>((key.into(), parts.uri.clone()))
         });
         let key = key.transpose()?;
         Ok(Self {
@@ -167,12 +144,11 @@ impl<S: Sync> FromRequestParts<S> for Conditions {
 }
 
 impl Conditions {
-    /// The key's digest is of the route and of the request as it was understood, so spelling and order do not count.
     pub fn call(self, request: &impl Serialize) -> Call {
         let key = self.key.map(|(key, route)| IdempotencyKey {
             caller: self.caller.name(),
             key,
-            digest: route.chain_update(to_json(request)).finalize().into(),
+            digests: fingerprint::request(route.path(), request),
         });
         Call { caller: self.caller, key, precondition: self.precondition }
     }

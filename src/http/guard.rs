@@ -1,40 +1,57 @@
 //! What every request passes before its handler: who it is from, how large it is, and how long it may take.
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use axum::{
     body::{Body, Bytes, HttpBody},
-    extract::{MatchedPath, Request},
-    http::{Method, header},
+    extract::{Request, State},
+    http::header,
     middleware::Next,
     response::{IntoResponse, Response},
 };
 use http_body_util::{BodyExt, LengthLimitError, Limited};
 use tokio::time::timeout;
 
-use super::{State, import};
-use crate::service::{Code, Error, Result};
+use super::{app::App, extract::Buffered};
+use crate::{
+    service::{Error, Result},
+    wire::problem::Code,
+};
 
 const MAX_BODY_BYTES: usize = 1 << 20;
 
-/// The routes that need no key. They hold nothing of any subscription.
-pub(super) fn is_public(route: &str) -> bool {
-    matches!(
-        route,
-        "/" | "/healthz" | "/readyz" | "/openapi.json" | "/docs" | "/docs/{file}" | "/console" | "/console/{file}"
-    )
+/// The terms on which a group of routes is entered.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Gate {
+    /// Needs no key. These routes hold nothing of any subscription.
+    Public,
+    Ordinary,
+    /// May read a whole cohort.
+    Cohort,
+    /// Streams its body.
+    Upload,
 }
 
-/// A request's body, read in full.
-#[derive(Clone)]
-pub(super) struct Buffered(pub Bytes);
+impl Gate {
+    fn time_limit(self) -> Duration {
+        Duration::from_secs(match self {
+            Self::Public => 5,
+            Self::Ordinary => 8,
+            Self::Cohort => 120,
+            Self::Upload => 3600,
+        })
+    }
+}
 
-pub(super) async fn guard(app: State, mut request: Request, next: Next) -> Result<Response> {
+pub(super) async fn guard(
+    State((app, gate)): State<(Arc<App>, Gate)>,
+    mut request: Request,
+    next: Next,
+) -> Result<Response> {
     app.access.check_site(request.headers())?;
-    let route = request.extensions().get::<MatchedPath>().cloned();
-    let Some(route) = route.as_ref().map(MatchedPath::as_str).filter(|route| !is_public(route)) else {
-        return Ok(within(Duration::from_secs(5), next.run(request)).await);
-    };
+    if gate == Gate::Public {
+        return Ok(within(gate.time_limit(), next.run(request)).await);
+    }
     let caller = app.access.identify(request.headers(), &app.service)?;
     if let Some(seconds) = app.access.throttle(&caller) {
         let refusal = Error::new(Code::RateLimited, "too many requests for this subscription");
@@ -42,15 +59,11 @@ pub(super) async fn guard(app: State, mut request: Request, next: Next) -> Resul
     }
     request.extensions_mut().insert(caller.clone());
 
-    let mut response = if route == import::PATH && request.method() == Method::POST {
-        within(Duration::from_secs(3600), next.run(request)).await
-    } else {
+    if gate != Gate::Upload {
         let body = read_body(std::mem::take(request.body_mut()), app.client_timeout).await?;
         request.extensions_mut().insert(Buffered(body));
-        // These read a whole cohort.
-        let is_bulk = matches!(route, "/batches" | "/batches/{id}/histogram");
-        within(Duration::from_secs(if is_bulk { 120 } else { 8 }), next.run(request)).await
-    };
+    }
+    let mut response = within(gate.time_limit(), next.run(request)).await;
     response.extensions_mut().insert(caller);
     Ok(response)
 }

@@ -12,17 +12,16 @@ use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::{
-    Routes, State,
+    app::{Routes, State},
     extract::{Conditions, Flag, Query, media_type},
     guard::{broken_body, slow_body},
     reply::{Reply, ok},
 };
 use crate::service::{
-    Code, Error, Service,
+    Error, Service,
     import::{DateOrder, DecimalMark, Encoding, ImportResult, MAX_BYTES, Options, disk_fault, too_large},
 };
-
-pub(super) const PATH: &str = "/subscriptions/import";
+use crate::wire::problem::Code;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(import_subscriptions))

@@ -12,7 +12,7 @@ use metrics::{Unit, describe_counter, describe_gauge, describe_histogram};
 use metrics_exporter_prometheus::{PrometheusBuilder, PrometheusHandle};
 use uuid::Uuid;
 
-use super::{flexprice, problem};
+use super::{flexprice::error as flexprice, problem};
 use crate::{
     engine::Id,
     service::{Caller, Error},
@@ -27,7 +27,8 @@ pub(crate) fn start_metrics() -> anyhow::Result<PrometheusHandle> {
     describe_histogram!("planshift_http_request_duration_seconds", Unit::Seconds, "Time to the answer's headers.");
     describe_gauge!("planshift_db_pool_connections", "Pooled database connections, by state.");
     describe_gauge!("planshift_db_pool_max_connections", "The most connections that the pool may open.");
-    describe_gauge!("planshift_due_change_lag_seconds", "How long the oldest due change has waited for its event.");
+    describe_gauge!("planshift_bill_lag_seconds", "How long the oldest renewal or due change has waited to be stored.");
+    describe_gauge!("planshift_due_change_lag_seconds", "The same as planshift_bill_lag_seconds.");
     describe_gauge!("planshift_webhook_lag_seconds", "How long the oldest pending delivery has waited.");
     describe_gauge!("planshift_webhook_failed_deliveries", "Deliveries whose attempts have run out.");
     // Samples pile up until they are folded into their buckets, whether or not anyone scrapes.

@@ -4,34 +4,17 @@ use axum::{
     http::{HeaderValue, StatusCode, header},
     response::{IntoResponse, Response},
 };
-use serde::Serialize;
-use utoipa::ToSchema;
 
 use crate::{
     engine::Id,
-    service::{Code, Error, Fault, view::to_json},
+    service::Error,
+    wire::{
+        json::to_json,
+        problem::{Code, Problem},
+    },
 };
 
 pub(super) const MEDIA_TYPE: &str = "application/problem+json";
-
-/// Why a request failed (RFC 9457). Branch on `code`.
-#[derive(Serialize, ToSchema)]
-#[schema(examples(json!({
-    "type": "about:blank", "title": "Unprocessable Entity", "status": 422, "code": "invalid_request",
-    "detail": "quantity: the quantity is 0; use 1 to 1,000,000",
-    "errors": [{"pointer": "/quantity", "detail": "the quantity is 0; use 1 to 1,000,000", "line": null, "column": null}],
-    "request_id": "req_0196400e5b3c7e0f8a1d2c3b4a596877"
-})))]
-pub(super) struct Problem<'a> {
-    r#type: &'a str,
-    title: &'a str,
-    status: u16,
-    code: Code,
-    detail: &'a str,
-    errors: &'a [Fault],
-    /// Also in the `X-Request-Id` header and the service's log.
-    request_id: &'a str,
-}
 
 pub(super) fn status(code: Code) -> StatusCode {
     match code {
@@ -47,6 +30,8 @@ pub(super) fn status(code: Code) -> StatusCode {
         | Code::QuoteStale
         | Code::NotCancellable
         | Code::NotRevertible
+        | Code::NotConfirmable
+        | Code::ChangeHeld
         | Code::NotCommittable => StatusCode::CONFLICT,
         Code::VersionMismatch => StatusCode::PRECONDITION_FAILED,
         Code::BodyTooLarge => StatusCode::PAYLOAD_TOO_LARGE,

@@ -6,7 +6,7 @@ use axum::{
 };
 use serde::Serialize;
 
-use crate::{service::view::to_json, store::Answer};
+use crate::{store::Answer, wire::json::to_json};
 
 pub(super) type Reply = crate::service::Result<Answer>;
 

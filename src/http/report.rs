@@ -8,13 +8,11 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use futures_util::{StreamExt, stream};
-use serde::Serialize;
-use utoipa::ToSchema;
 use utoipa_axum::routes;
 use uuid::Uuid;
 
 use super::{
-    Routes, State,
+    app::{Routes, State},
     extract::{Named, Nothing, Query},
     reply::{Reply, ok},
 };
@@ -22,6 +20,7 @@ use crate::{
     engine::{Id, Money},
     service::{Caller, Result},
     store::batches::BatchRow,
+    wire::batches::{Histogram, HistogramBucket},
 };
 
 const HEADER: &str = "subscription_id,customer_id,outcome,code,detail,currency,from_plan_id,to_plan_id,effective_at,\
@@ -98,20 +97,6 @@ fn inert(text: Option<&str>) -> String {
         safe.push_str(piece);
     }
     safe
-}
-
-/// How many subscriptions owe from `from` to `to`, both included.
-#[derive(Serialize, ToSchema)]
-struct HistogramBucket {
-    from: Money,
-    to: Money,
-    count: i64,
-}
-
-#[derive(Serialize, ToSchema)]
-struct Histogram {
-    /// By currency: up to 20 ranges of equal width, from zero to the largest amount.
-    amount_due: BTreeMap<&'static str, Vec<HistogramBucket>>,
 }
 
 /// Read the spread of a batch's amounts due

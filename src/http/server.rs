@@ -10,7 +10,7 @@ use hyper_util::{
 };
 use tokio::net::{TcpListener, TcpStream};
 
-use super::{App, Threads};
+use super::{app::App, router::router, threads::Threads};
 
 /// Longer than any ordinary request may take.
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(15);
@@ -19,7 +19,7 @@ const DRAIN_TIMEOUT: Duration = Duration::from_secs(15);
 pub(crate) async fn serve(listener: TcpListener, app: App, threads: &Threads, shutdown: impl Future<Output = ()>) {
     let mut http = http1::Builder::new();
     http.timer(TokioTimer::new()).header_read_timeout(app.client_timeout).max_buf_size(64 << 10);
-    let router = TowerToHyperService::new(super::router(Arc::new(app)));
+    let router = TowerToHyperService::new(router(Arc::new(app)));
     let connections = GracefulShutdown::new();
     let accepting = async {
         loop {

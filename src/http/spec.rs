@@ -14,8 +14,14 @@ use utoipa::{
     },
 };
 
-use super::{flexprice, guard, problem};
-use crate::{service::Code, store::DeliveryStatus};
+use super::{flexprice::error as flexprice, problem};
+use crate::{
+    store::DeliveryStatus,
+    wire::{
+        flexprice::error::FlexpriceError,
+        problem::{Code, Problem},
+    },
+};
 
 #[derive(OpenApi)]
 #[openapi(
@@ -26,29 +32,33 @@ use crate::{service::Code, store::DeliveryStatus};
             Every response carries an `X-Request-Id`.",
     ),
     tags(
-        (name = "Changes"), (name = "Subscriptions"), (name = "Plans"), (name = "Events"),
+        (name = "Changes"), (name = "Subscriptions"), (name = "Bills"), (name = "Plans"), (name = "Events"),
         (name = "Bulk", description = "Imports and batches"),
         (name = "Flexprice", description = "Flexprice's plan-change API, for its published clients"),
         (name = "Service"), (name = "Pages"),
     ),
-    components(schemas(problem::Problem, flexprice::FlexpriceError, DeliveryStatus)),
+    components(schemas(Problem, FlexpriceError, DeliveryStatus)),
 )]
 struct Outline;
 
-pub(super) fn outline() -> openapi::OpenApi {
+/// Each part comes with whether its routes need no key.
+pub(super) fn document(parts: impl IntoIterator<Item = (bool, openapi::OpenApi)>) -> String {
     let mut spec = Outline::openapi();
     spec.info.license = None;
-    spec
-}
-
-pub(crate) fn openapi_json() -> String {
-    let mut spec = super::routes().into_openapi();
+    for (is_public, mut part) in parts {
+        complete_operations(&mut part, is_public);
+        spec.merge(part);
+    }
     let components = spec.components.get_or_insert_default();
     components.add_security_scheme("bearer", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
     components.add_security_scheme("api_key", SecurityScheme::ApiKey(ApiKey::Header(ApiKeyValue::new("x-api-key"))));
     components.schemas.values_mut().for_each(require_every_key);
     complete_schemas(&mut components.schemas);
     components.responses.extend(problem_responses());
+    serde_json::to_string_pretty(&spec).unwrap_or_default() + "\n"
+}
+
+fn complete_operations(spec: &mut openapi::OpenApi, is_public: bool) {
     for (path, item) in &mut spec.paths.paths {
         for (operation, is_post) in
             [(&mut item.get, false), (&mut item.post, true), (&mut item.put, false), (&mut item.patch, false)]
@@ -56,11 +66,10 @@ pub(crate) fn openapi_json() -> String {
             if let Some(operation) = operation {
                 add_parameters(path, operation, is_post);
                 complete_successes(path, operation);
-                add_failures(path, operation, is_post);
+                add_failures(path, operation, is_post, is_public);
             }
         }
     }
-    serde_json::to_string_pretty(&spec).unwrap_or_default() + "\n"
 }
 
 /// Responses carry every key. Request types are told apart by refusing unknown fields.
@@ -84,7 +93,7 @@ fn require_every_key(schema: &mut RefOr<Schema>) {
 
 /// What the example request answers on 2025-04-16, halfway through a month of Starter.
 const CHANGE_RECORD_EXAMPLE: &str = r#"{
-    "id": "01963be3-1704-76bd-944d-7e22aec76634", "subscription_id": "globex", "kind": "plan_change", "status": "applied",
+    "id": "01963be3-1704-76bd-944d-7e22aec76634", "subscription_id": "globex", "customer_id": null, "kind": "plan_change", "status": "applied",
     "from_plan_id": "starter", "to_plan_id": "pro", "rate_plan_id": "rp_2157b54bcdef_0_2",
     "quantity": 1, "unit_amount": "30.00", "currency": "USD", "billing_period": "MONTHLY", "billing_period_count": 1,
     "billing_cycle": "anniversary", "billing_cadence": "RECURRING", "billing_timing": "advance",
@@ -94,15 +103,18 @@ const CHANGE_RECORD_EXAMPLE: &str = r#"{
     "opening_balance": "0.00", "credit_amount_applied": "5.00", "first_billing_amount": "25.00",
     "credit_days_applied": 0, "credit_period_ends": null, "carry_forward": "0.00", "refund_amount": "0.00",
     "credit_tax_amount": "0.00", "charge_tax_amount": "0.00", "net_tax_amount": "0.00", "billing_started": true,
+    "paid_out_amount": "0.00", "due_now": "25.00", "actions": null, "displaces": [], "expires_at": null,
     "lines": [
         {"kind": "credit", "plan_id": "starter", "quantity": 1,
          "description": "Credit for unused time on Starter from 2025-04-16 until 2025-05-01: 5.00 USD (15 of 30 days of 10.00).",
          "period_start": "2025-04-16T00:00:00Z", "period_end": "2025-05-01T00:00:00Z", "basis_amount": "10.00",
-         "fraction": {"numerator": 15, "denominator": 30, "unit": "day"}, "amount": "5.00", "tax_amount": "0.00"},
+         "fraction": {"numerator": 15, "denominator": 30, "unit": "day"}, "amount": "5.00", "tax_amount": "0.00",
+         "pricing": null, "tax_percent": "0", "tax_inclusive": false},
         {"kind": "charge", "plan_id": "pro", "quantity": 1,
          "description": "Charge for Pro from 2025-04-16 until 2025-05-16: 30.00 USD.",
          "period_start": "2025-04-16T00:00:00Z", "period_end": "2025-05-16T00:00:00Z", "basis_amount": "30.00",
-         "fraction": {"numerator": 30, "denominator": 30, "unit": "day"}, "amount": "30.00", "tax_amount": "0.00"}
+         "fraction": {"numerator": 30, "denominator": 30, "unit": "day"}, "amount": "30.00", "tax_amount": "0.00",
+         "pricing": null, "tax_percent": "0", "tax_inclusive": false}
     ],
     "warnings": [], "metadata": {}, "created_at": "2025-04-16T00:00:00Z", "created_by": "ops", "batch_id": null,
     "closed_at": null, "closed_by": null, "reversal_id": null, "reverts_change_id": null,
@@ -218,8 +230,8 @@ fn problem_responses() -> impl Iterator<Item = (String, RefOr<openapi::Response>
     })
 }
 
-fn add_failures(path: &str, operation: &mut Operation, is_post: bool) {
-    let (is_public, takes_body) = (guard::is_public(path), is_post || operation.request_body.is_some());
+fn add_failures(path: &str, operation: &mut Operation, is_post: bool, is_public: bool) {
+    let takes_body = is_post || operation.request_body.is_some();
     let statuses: [(bool, &[u16]); 6] = [
         (true, &[403, 422, 503]),
         (!is_public, &[401, 429]),

@@ -2,6 +2,7 @@
 
 use std::{sync::Arc, time::Duration};
 
+use tokio::sync::Mutex;
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
 use super::{
@@ -17,6 +18,7 @@ const BULK: Pace = Pace { patience: Duration::from_secs(11 * 60), ..OFTEN };
 const ROWS_PER_STEP: i64 = 1000;
 /// A chunk alternates between this process and the database; three keep both busy.
 const BATCH_WORKERS: usize = 3;
+const BILLING_WORKERS: usize = 2;
 
 pub(crate) struct Jobs {
     service: Arc<Service>,
@@ -28,10 +30,13 @@ impl Jobs {
     pub fn start(service: Arc<Service>, webhooks: Option<Webhooks>) -> Self {
         let jobs = Self { service, stop: CancellationToken::new(), tasks: TaskTracker::new() };
         let full = |rows: u64| rows >= ROWS_PER_STEP as u64;
-        jobs.add("due changes", OFTEN, move |service| async move {
-            let Some(now) = service.clock.now_if_set() else { return Ok(false) };
-            Ok(full(service.store.apply_due_changes(now, ROWS_PER_STEP).await?))
-        });
+        for _ in 0..BILLING_WORKERS {
+            let cursor = Arc::new(Mutex::new(None));
+            jobs.add("bills", BULK, move |service| {
+                let cursor = cursor.clone();
+                async move { service.issue_due_bills(&mut *cursor.lock().await).await }
+            });
+        }
         jobs.add("events", OFTEN, move |service| async move {
             Ok(full(service.store.publish_events(ROWS_PER_STEP).await?))
         });
@@ -56,7 +61,7 @@ impl Jobs {
     {
         let service = self.service.clone();
         self.tasks.spawn(self.stop.clone().run_until_cancelled_owned(async move {
-            repeat(name, pace, &service.batch_work, || step(service.clone())).await;
+            repeat(name, pace, &service.work, || step(service.clone())).await;
         }));
     }
 

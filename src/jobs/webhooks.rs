@@ -17,11 +17,12 @@ use tokio::sync::Semaphore;
 use tokio_util::task::TaskTracker;
 
 use crate::{
-    service::{
-        Result, Service,
-        view::{ChangeEvent, to_json},
+    service::{Result, Service},
+    store::{Attempt, DeliveryStatus, Event, EventTypes},
+    wire::{
+        events::{AnyEvent, EventId},
+        json::to_json,
     },
-    store::{Attempt, DeliveryStatus, Event},
 };
 
 const MOST_IN_FLIGHT: usize = 16;
@@ -31,6 +32,7 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(24 * 60 * 60);
 
 pub(crate) struct Webhooks {
     url: Url,
+    types: EventTypes,
     /// Each signs every delivery, so that a receiver can move from one secret to the next.
     signers: Vec<standardwebhooks::Webhook>,
     client: Client,
@@ -54,7 +56,13 @@ impl From<String> for Failure {
 
 impl Webhooks {
     /// `secrets` are separated by commas or spaces.
-    pub fn new(url: &str, secrets: &str, timeout: Duration, delays: Vec<Duration>) -> anyhow::Result<Self> {
+    pub fn new(
+        url: &str,
+        secrets: &str,
+        types: EventTypes,
+        timeout: Duration,
+        delays: Vec<Duration>,
+    ) -> anyhow::Result<Self> {
         let url = Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let url = url.context("PLANSHIFT_WEBHOOK_URL must be an http or https URL")?;
         let advice = "PLANSHIFT_WEBHOOK_SECRET must be whsec_ and at least 24 bytes in base64; \
@@ -70,7 +78,7 @@ impl Webhooks {
             client = client.tls_certs_only([]);
         }
         let slots = Arc::new(Semaphore::new(MOST_IN_FLIGHT));
-        Ok(Self { url, signers, client: client.build()?, timeout, delays, slots })
+        Ok(Self { url, types, signers, client: client.build()?, timeout, delays, slots })
     }
 
     /// How long an attempt may take, and so how long a dispatch may wait for room.
@@ -82,7 +90,7 @@ impl Webhooks {
     pub(super) async fn dispatch(self: Arc<Self>, service: Arc<Service>, tasks: TaskTracker) -> Result<bool> {
         drop(self.slots.acquire().await);
         let room = self.slots.available_permits();
-        let queued = service.store.queue_deliveries(QUEUED_PER_STEP).await?;
+        let queued = service.store.queue_deliveries(&self.types, QUEUED_PER_STEP).await?;
         let attempts = service.store.claim_deliveries(room as i64, self.timeout + Duration::from_secs(5)).await?;
         if attempts.is_empty() {
             return Ok(queued > 0);
@@ -101,8 +109,8 @@ impl Webhooks {
     }
 
     async fn attempt(&self, service: &Service, attempt: Attempt, event: &Event) {
-        let event = ChangeEvent::new(event);
-        let failure = self.send(&event).await.err();
+        let id = EventId::of(event);
+        let failure = self.send(id, &AnyEvent::new(event)).await.err();
         let (status, wait) = match (&failure, self.delays.get(attempt.number as usize - 1)) {
             (None, _) => (DeliveryStatus::Delivered, Duration::ZERO),
             // Jitter keeps the retries of one outage from arriving together.
@@ -113,17 +121,17 @@ impl Webhooks {
         };
         let error = failure.map(|failure| failure.error);
         if let Some(error) = &error {
-            tracing::warn!(event = %event.id, attempt = attempt.number, %status, error, "webhook attempt failed");
+            tracing::warn!(event = %id, attempt = attempt.number, %status, error, "webhook attempt failed");
         }
         // If this is lost, the lease runs out and the event is sent again.
         if let Err(error) = service.store.finish_attempt(attempt, status, error.as_deref(), wait).await {
-            tracing::warn!(event = %event.id, %error, "webhook attempt not recorded");
+            tracing::warn!(event = %id, %error, "webhook attempt not recorded");
         }
     }
 
-    async fn send(&self, event: &ChangeEvent) -> std::result::Result<(), Failure> {
+    async fn send(&self, id: EventId, event: &AnyEvent) -> std::result::Result<(), Failure> {
         // Receivers compare the timestamp with their own clock, so it is never the test clock's.
-        let (id, timestamp, body) = (event.id.to_string(), chrono::Utc::now().timestamp(), to_json(event));
+        let (id, timestamp, body) = (id.to_string(), chrono::Utc::now().timestamp(), to_json(event));
         let signatures = self.signers.iter().map(|signer| signer.sign(&id, timestamp, &body));
         let signature =
             signatures.collect::<std::result::Result<Vec<_>, _>>().map_err(|error| error.to_string())?.join(" ");

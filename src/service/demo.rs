@@ -2,10 +2,11 @@
 
 use serde_json::json;
 
-use super::{Call, Code, Error, NewSubscription, PlanEdit, Result, Service};
+use super::{access::Call, core::Service, error::Result};
 use crate::{
     engine::{BillingPeriod, Interval, Money, Price},
     store::Answer,
+    wire::{json::parse_object, plans::PlanEdit, problem::Code, signup::NewSubscription},
 };
 
 pub(crate) const DEMO_SUBSCRIPTION: &str = "acme";
@@ -23,7 +24,7 @@ impl Service {
             let mut prices = Vec::new();
             for currency in ["USD", "EUR"] {
                 for (period, amount) in [(BillingPeriod::Monthly, monthly), (BillingPeriod::Annual, annual)] {
-                    prices.push(Price::new(Interval::new(period, 1)?, Money::parse(amount, currency.parse()?)?));
+                    prices.push(Price::new(Interval::new(period, 1)?, Money::parse(amount, currency.parse()?)?).into());
                 }
             }
             let fields = PlanEdit {
@@ -47,8 +48,7 @@ impl Service {
             json!({"id": "contoso", "customer_id": "cus_contoso", "plan_id": "business", "currency": "USD",
                 "billing_period": "MONTHLY", "quantity": 3, "trial_end": day(14)}),
         ] {
-            let new: NewSubscription = serde_json::from_slice(&super::view::to_json(&subscription))
-                .map_err(|error| Error::new(Code::Internal, error.to_string()))?;
+            let new: NewSubscription = parse_object(&subscription.to_string())?;
             if let Some(id) = &new.id
                 && self.subscription(&call.caller, id).await.is_err()
             {

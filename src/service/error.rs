@@ -1,55 +1,12 @@
-//! Every way in which a request can fail, by its stable code.
-
-use serde::Serialize;
-use utoipa::ToSchema;
+//! A failed request: its code, its cause, and the fields at fault.
 
 use crate::{
-    engine::{Refusal, keywords},
+    engine::Refusal,
     store::StoreError,
+    wire::problem::{Code, Fault},
 };
 
-keywords! {
-    /// The stable name of a failure.
-    pub(crate) enum Code {
-        MalformedRequest = "malformed_request",
-        Unauthorized = "unauthorized",
-        Forbidden = "forbidden",
-        NotFound = "not_found",
-        MethodNotAllowed = "method_not_allowed",
-        RequestTimeout = "request_timeout",
-        AlreadyExists = "already_exists",
-        ChangePending = "change_pending",
-        SubscriptionEnded = "subscription_ended",
-        QuoteStale = "quote_stale",
-        NotCancellable = "not_cancellable",
-        NotRevertible = "not_revertible",
-        NotCommittable = "not_committable",
-        VersionMismatch = "version_mismatch",
-        BodyTooLarge = "body_too_large",
-        UnsupportedMediaType = "unsupported_media_type",
-        InvalidRequest = "invalid_request",
-        UnknownPlan = "unknown_plan",
-        NoMatchingPrice = "no_matching_price",
-        NoChange = "no_change",
-        IdempotencyKeyReused = "idempotency_key_reused",
-        RateLimited = "rate_limited",
-        Internal = "internal",
-        Unavailable = "unavailable",
-    }
-}
-
-/// One field or cell at fault.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, ToSchema)]
-pub(crate) struct Fault {
-    /// A JSON pointer into the body; for a query parameter or CSV column, a slash and its name.
-    #[schema(examples("/quantity"))]
-    pub pointer: String,
-    pub detail: String,
-    /// In a CSV file, the line, counted from 1.
-    pub line: Option<u64>,
-    /// In a CSV file, the column's name.
-    pub column: Option<String>,
-}
+pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{detail}")]
@@ -104,6 +61,10 @@ impl From<Refusal> for Error {
             Refusal::ChangePending => Code::ChangePending,
             Refusal::SubscriptionEnded => Code::SubscriptionEnded,
             Refusal::NotRevertible(_) => Code::NotRevertible,
+            Refusal::ChangeHeld => Code::ChangeHeld,
+            Refusal::NotCancellable => Code::NotCancellable,
+            Refusal::NotConfirmable => Code::NotConfirmable,
+            Refusal::Forbidden { .. } => Code::Forbidden,
         };
         Self::at(code, refusal.pointer(), refusal.to_string())
     }
@@ -115,6 +76,10 @@ impl From<StoreError> for Error {
             StoreError::Unavailable(_) => {
                 (Code::Unavailable, "the database is unavailable; retry under the same Idempotency-Key")
             }
+            StoreError::Unreadable(_) => (
+                Code::Unavailable,
+                "this release cannot read the data; a newer one may have written it, so retry on that",
+            ),
             StoreError::Duplicate(constraint) => match &**constraint {
                 "plans_pkey" => (Code::AlreadyExists, "a plan with this id already exists"),
                 "plan_number_is_unique" => (Code::AlreadyExists, "a plan with this number already exists"),

@@ -1,16 +1,18 @@
 //! The event log, and its webhook deliveries.
 
-use super::{Begun, Call, Caller, Error, Result, Service, conclude};
-use crate::store::{Answer, Delivery, DeliveryStatus, Event};
+use super::{
+    access::{Call, Caller},
+    core::Service,
+    error::{Error, Result},
+};
+use crate::store::{Answer, Delivery, DeliveryStatus, Event, EventTypes};
 
 impl Service {
     /// The events after a place in the log.
-    pub async fn events(&self, caller: &Caller, after: i64, limit: i64) -> Result<Vec<Event>> {
+    pub async fn events(&self, caller: &Caller, types: &EventTypes, after: i64, limit: i64) -> Result<Vec<Event>> {
         caller.must_be_staff()?;
-        // Without this, a caller would not see its own change until the background job had run.
-        self.store.publish_events(limit).await?;
-        let positions: Vec<i64> = (1..=limit).map(|step| after.saturating_add(step)).collect();
-        Ok(self.store.events(&positions).await?)
+        self.publish_for_a_reader().await?;
+        Ok(self.store.events_after(after, types, limit).await?)
     }
 
     pub async fn deliveries(
@@ -35,13 +37,12 @@ impl Service {
         describe: impl Fn(u64) -> Answer,
     ) -> Result<Answer> {
         call.caller.must_be_admin()?;
-        let mut transaction = match self.begin(call).await? {
-            Begun::Fresh(transaction) => transaction,
-            Begun::Replay(answer) => return Ok(answer),
-        };
-        match (transaction.retry_deliveries(position).await?, position) {
-            (0, Some(position)) => Err(Error::not_found("delivery of event", position)),
-            (queued, _) => conclude(transaction, call, describe(queued)).await,
-        }
+        self.idempotently(call, |mut transaction| async move {
+            match (transaction.retry_deliveries(position).await?, position) {
+                (0, Some(position)) => Err(Error::not_found("delivery of event", position)),
+                (queued, _) => Ok((transaction, describe(queued))),
+            }
+        })
+        .await
     }
 }

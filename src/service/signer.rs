@@ -4,11 +4,19 @@ use base64::{Engine, engine::general_purpose::URL_SAFE_NO_PAD};
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::Sha256;
 
-use super::{Code, Error, Result};
-use crate::engine::{Id, Instant};
+use super::{
+    access::Grant,
+    error::{Error, Result},
+};
+use crate::{
+    engine::Instant,
+    wire::{fingerprint::Recipe, problem::Code, tokens::TokenAccess},
+};
 
 pub(crate) const TOKEN_PREFIX: &str = "pst_";
 const QUOTE_PREFIX: &str = "psq_";
+/// Ends a quote whose subject has the second recipe. The first had no mark.
+const SECOND_RECIPE: u8 = 2;
 const TAG_BYTES: usize = 32;
 
 pub(super) struct Signer(Hmac<Sha256>);
@@ -29,8 +37,13 @@ impl Sealed {
     }
 
     /// Its instant is when the change was priced.
-    pub fn quote(text: &str) -> Option<Self> {
-        Self::read(QUOTE_PREFIX, text).filter(|sealed| sealed.rest.is_empty())
+    pub fn quote(text: &str) -> Option<(Self, Recipe)> {
+        let sealed = Self::read(QUOTE_PREFIX, text)?;
+        match sealed.rest[..] {
+            [] => Some((sealed, Recipe::First)),
+            [SECOND_RECIPE] => Some((sealed, Recipe::Second)),
+            _ => None,
+        }
     }
 }
 
@@ -50,21 +63,31 @@ impl Signer {
     }
 
     pub fn quote(&self, priced_at: Instant, subject: &[u8]) -> String {
-        self.seal(QUOTE_PREFIX, priced_at, subject, &[])
+        self.seal(QUOTE_PREFIX, priced_at, subject, &[SECOND_RECIPE])
     }
 
     pub fn quote_covers(&self, quote: &Sealed, subject: &[u8]) -> bool {
         self.mac(QUOTE_PREFIX, quote.instant, subject).verify_slice(&quote.tag).is_ok()
     }
 
-    pub fn token(&self, subscription: &Id, expires_at: Instant) -> String {
-        self.seal(TOKEN_PREFIX, expires_at, subscription.as_bytes(), subscription.as_bytes())
+    /// What is not the default follows the id, after spaces, so that a release which does not know it refuses the token.
+    pub fn token(&self, grant: &Grant, expires_at: Instant) -> String {
+        let subject = match (grant.access, grant.may_end) {
+            (TokenAccess::Commit, false) => grant.subscription.to_string(),
+            (access, may_end) => format!("{} {access} {may_end}", grant.subscription),
+        };
+        self.seal(TOKEN_PREFIX, expires_at, subject.as_bytes(), subject.as_bytes())
     }
 
-    /// The subscription and expiry of a genuine token.
-    pub fn read_token(&self, text: &str) -> Option<(Id, Instant)> {
+    /// The grant and expiry of a genuine token.
+    pub fn read_token(&self, text: &str) -> Option<(Grant, Instant)> {
         let sealed = Sealed::read(TOKEN_PREFIX, text)?;
         self.mac(TOKEN_PREFIX, sealed.instant, &sealed.rest).verify_slice(&sealed.tag).ok()?;
-        Some((str::from_utf8(&sealed.rest).ok()?.parse().ok()?, sealed.instant))
+        let (id, access, may_end) = match str::from_utf8(&sealed.rest).ok()?.split(' ').collect::<Vec<_>>()[..] {
+            [id] => (id, TokenAccess::Commit, false),
+            [id, access, may_end] => (id, access.parse().ok()?, may_end.parse().ok()?),
+            _ => return None,
+        };
+        Some((Grant { subscription: id.parse().ok()?, access, may_end }, sealed.instant))
     }
 }

@@ -4,10 +4,20 @@ use std::sync::Arc;
 
 use uuid::Uuid;
 
-use super::{Begun, Call, Caller, Code, Error, NewSubscription, Result, Service, conclude};
+use super::{
+    access::{Call, Caller, Grant},
+    core::Service,
+    error::{Error, Result},
+    moves::catching_up,
+};
 use crate::{
     engine::{Id, Instant},
     store::{Answer, Lookup, StoredSubscription, SubscriptionFilter},
+    wire::{
+        problem::Code,
+        signup::NewSubscription,
+        tokens::{NewToken, Token, TokenAccess},
+    },
 };
 
 impl Service {
@@ -18,22 +28,22 @@ impl Service {
         describe: impl Fn(&StoredSubscription, Instant) -> Answer,
     ) -> Result<Answer> {
         call.caller.must_be_admin()?;
-        let mut transaction = match self.begin(call).await? {
-            Begun::Fresh(transaction) => transaction,
-            Begun::Replay(answer) => return Ok(answer),
-        };
-        let plans = transaction.load(&[], &new.plan_keys().collect::<Vec<_>>()).await?;
-        let generated = Id::generated("sub", Uuid::now_v7().as_u128());
-        let signup = new.resolve(&generated, |key| plans.plan(key).map(|stored| &stored.plan))?;
-        let now = self.clock.now();
-        let stored = new.start(&signup, new.digest(&signup), now)?;
-        transaction.insert_subscriptions(std::slice::from_ref(&stored)).await?;
-        conclude(transaction, call, describe(&stored, now)).await
+        let (generated, now) = (Id::generated("sub", Uuid::now_v7().as_u128()), self.clock.now());
+        self.idempotently(call, |mut transaction| async move {
+            let plans = transaction.load(&[], &new.plan_keys().collect::<Vec<_>>()).await?.catalog;
+            let signup = new.resolve(&generated, |key| plans.plan(key).map(|stored| &stored.plan))?;
+            let created = [(new.start(&signup, now)?, new.digest(&signup))];
+            transaction.insert_subscriptions(&created).await?;
+            // The bill of a subscription that starts now is written with it.
+            transaction.write_locked(catching_up(&created[0].0, now).as_slice()).await?;
+            Ok((transaction, describe(&created[0].0, now)))
+        })
+        .await
     }
 
     pub async fn subscription(&self, caller: &Caller, id: &Id) -> Result<Arc<StoredSubscription>> {
         caller.may_read(id)?;
-        let context = self.store.context(Lookup { subscription: id.clone(), plan: None, key: None }).await?;
+        let context = self.store.context(Lookup::of(id)).await?;
         context.subscription.ok_or_else(|| Error::not_found("subscription", id))
     }
 
@@ -51,22 +61,25 @@ impl Service {
         ids.iter().filter_map(|id| loaded.subscription(id).map_err(Error::from).transpose()).collect()
     }
 
-    pub async fn issue_token(&self, caller: &Caller, id: &Id, seconds: i64) -> Result<(String, Instant)> {
+    pub async fn issue_token(&self, caller: &Caller, id: &Id, new: &NewToken) -> Result<Token> {
         caller.must_be_admin()?;
+        let seconds = new.expires_in.unwrap_or(3600);
         if !(1..=3600).contains(&seconds) {
             return Err(Error::invalid("/expires_in", "a token lasts from 1 to 3,600 seconds"));
         }
         self.subscription(caller, id).await?;
         let expires_at = self.clock.now().plus(seconds);
-        Ok((self.signer.token(id, expires_at), expires_at))
+        let (access, may_end) = (new.access.unwrap_or(TokenAccess::Commit), new.may_end.unwrap_or_default());
+        let token = self.signer.token(&Grant { subscription: id.clone(), access, may_end }, expires_at);
+        Ok(Token { token, expires_at, access, may_end })
     }
 
     /// `None` for text that is not one of our tokens.
     pub fn token_holder(&self, token: &str) -> Option<Result<Caller>> {
-        let (subscription, expires_at) = self.signer.read_token(token)?;
+        let (grant, expires_at) = self.signer.read_token(token)?;
         let live = self.clock.now() < expires_at;
         Some(if live {
-            Ok(Caller::Customer(subscription))
+            Ok(Caller::Customer(grant))
         } else {
             Err(Error::new(Code::Unauthorized, "the token has expired"))
         })

@@ -1,112 +1,155 @@
-//! Cancelling a scheduled change, and reverting an applied one.
+//! What can happen to a change later: it is cancelled, confirmed or reverted.
 
 use uuid::Uuid;
 
-use super::{Call, Code, Error, Result, Service, changes::Contention, replay};
+use super::{
+    access::Call,
+    core::Service,
+    error::{Error, Result},
+    moves::{Reading, change_of, passing_time},
+};
 use crate::{
-    engine::{ChangeKind, Instant, Refusal},
-    store::{Answer, Change, ChangeStatus, Lookup, StoredSubscription, Write},
+    engine::{ChangeKind, Instant, Metadata, Passage, Refusal},
+    store::{Answer, Change, ChangeStatus, Lookup, Write},
+    wire::problem::Code,
 };
 
-/// What an attempt decided: the change as it then stands, and the write that makes it so, if one is needed.
-type Undone = (Change, Option<Write>);
+/// The change as it then stands, and the write that makes it so, if one is needed.
+type Outcome = Result<(Change, Option<Write>)>;
+
+enum Step {
+    Cancel,
+    Confirm(Option<Metadata>),
+    Revert,
+}
 
 impl Service {
     pub async fn cancel(&self, call: &Call, id: Uuid, describe: impl Fn(&Change, Instant) -> Answer) -> Result<Answer> {
         call.caller.may_write()?;
-        self.undo(call, id, describe, Undo::Cancel).await
+        self.follow_up(call, id, Step::Cancel, describe).await
+    }
+
+    pub async fn confirm(
+        &self,
+        call: &Call,
+        id: Uuid,
+        metadata: Option<Metadata>,
+        describe: impl Fn(&Change, Instant) -> Answer,
+    ) -> Result<Answer> {
+        call.caller.must_be_admin()?;
+        self.follow_up(call, id, Step::Confirm(metadata), describe).await
     }
 
     pub async fn revert(&self, call: &Call, id: Uuid, describe: impl Fn(&Change, Instant) -> Answer) -> Result<Answer> {
         call.caller.must_be_admin()?;
-        self.undo(call, id, describe, Undo::Revert).await
+        self.follow_up(call, id, Step::Revert, describe).await
     }
 
-    async fn undo(
+    async fn follow_up(
         &self,
         call: &Call,
         id: Uuid,
+        step: Step,
         describe: impl Fn(&Change, Instant) -> Answer,
-        how: Undo,
     ) -> Result<Answer> {
-        let subscription = self.stored_change(&call.caller, id).await?.subscription_id;
-        let lookup = Lookup { subscription, plan: None, key: call.key.clone() };
-        let mut contention = Contention::default();
-        loop {
-            let context = self.store.context(lookup.clone()).await?;
-            if let Some(stored) = context.answer {
-                return replay(stored);
-            }
-            let before = context.subscription.ok_or_else(|| Error::not_found("change", id))?;
-            let now = self.clock.now().max(before.subscription.updated_at);
+        let lookup = Lookup::of(&self.stored_change(&call.caller, id).await?.subscription_id);
+        let (step, describe, again) = (&step, &describe, &lookup);
+        let attempt = |reading: Reading| async move {
             let change = self.stored_change(&call.caller, id).await?;
-            let undone = match how {
-                Undo::Cancel => cancellation(call, &before, change, now),
-                Undo::Revert => self.reversal(call, &before, change, now).await,
+            let outcome = match step {
+                Step::Cancel => cancellation(call, &reading, change),
+                Step::Confirm(metadata) => confirmation(&reading, change, metadata.clone()),
+                Step::Revert => self.reversal(call, &reading, change).await,
             };
-            match undone {
-                Ok((change, Some(write))) => {
-                    call.check_version(before.subscription.settled(now).version)?;
-                    let answer = describe(&change, now);
-                    if self.store.write(write.answer(call.key.as_ref(), &answer)).await? {
-                        return Ok(answer);
-                    }
-                }
-                // The record was read after the subscription, so it may show a twin of this very request.
-                // A verdict with no write stands only if the subscription has not moved in between.
-                verdict => {
-                    let again = self.store.context(lookup.clone()).await?.subscription;
-                    if again.is_some_and(|again| again.subscription.version == before.subscription.version) {
-                        return verdict.map(|(change, _)| describe(&change, now));
-                    }
-                }
+            if matches!(outcome, Ok((_, Some(_)))) {
+                call.check_version(reading.stored.subscription.version)?;
+            } else if self
+                .store
+                .context(again.clone())
+                .await?
+                .subscription
+                .is_some_and(|it| it.stamp != reading.stored.stamp)
+            {
+                // The record was read after the subscription, so it may show a twin of this very request. A verdict
+                // with no write stands only if nothing moved in between; this write is sure to lose, and so to retry.
+                return Ok((Answer::default(), Some(passing_time(&reading.stored, reading.now))));
             }
-            contention.wait().await?;
-        }
+            outcome.map(|(change, write)| (describe(&change, reading.now), write))
+        };
+        self.advance(call, lookup.clone(), attempt).await
     }
 
-    async fn reversal(&self, call: &Call, before: &StoredSubscription, change: Change, now: Instant) -> Result<Undone> {
-        match (change.record.kind, change.status_at(now)) {
-            (ChangeKind::Reversal, _) => {
-                Err(Refusal::NotRevertible("a reversal cannot be reverted; make a new change"))
-            }
-            (_, ChangeStatus::Applied) => Ok(()),
-            (_, ChangeStatus::Reverted) => Err(Refusal::NotRevertible("the change has already been reverted")),
-            _ => Err(Refusal::NotRevertible("the change has not been applied")),
-        }?;
-        let prior = self.store.state(&before.subscription, change.record.prior_state).await?;
-        let decision = before.subscription.revert(&change.record, &prior, now)?;
+    async fn reversal(&self, call: &Call, reading: &Reading, change: Change) -> Outcome {
+        check_revertible(&change)?;
+        let past = self.store.past(&change.subscription_id, change.record.clone()).await?;
+        let Reading { stored, now, .. } = reading;
+        // The plans that it goes back to are not the subscription's any more, so they have not been read.
+        let plans = past
+            .before
+            .rate_plans
+            .iter()
+            .map(|held| &*held.plan.id)
+            .chain(stored.subscription.plan_ids().into_iter().map(|id| &**id));
+        let catalog = self.store.load(&[], &plans.collect::<Vec<_>>()).await?.catalog;
+        let decision = stored.subscription.revert(past, Uuid::now_v7(), &catalog.plans(), *now)?;
         let actor = call.caller.name();
-        let reversal =
-            Change { reverts: Some(change.id), ..Change::new(&decision, change.metadata.clone(), actor.clone(), now) };
-        let write = Write::new(&before.subscription, &decision.next, now, &actor).record(&reversal);
-        let (status, reverted_by) = (ChangeStatus::Reverted, Some(reversal.id));
-        Ok((Change { status, closed_at: Some(now), closed_by: Some(actor), reverted_by, ..change }, Some(write)))
+        let reversal = Change {
+            reverts: Some(change.record.id),
+            ..change_of(stored, &decision, change.metadata.clone(), actor.clone(), *now)
+        };
+        let (status, reverted_by) = (ChangeStatus::Reverted, Some(decision.record.id));
+        let reverted = Change { status, closed_at: Some(*now), closed_by: Some(actor), reverted_by, ..change };
+        Ok((reverted, Some(Write::decision(stored, &decision, reversal))))
     }
 }
 
-#[derive(Clone, Copy)]
-enum Undo {
-    Cancel,
-    Revert,
+pub(super) fn check_revertible(change: &Change) -> std::result::Result<(), Refusal> {
+    match (change.record.kind, change.status) {
+        (ChangeKind::Reversal, _) => Err(Refusal::NotRevertible("a reversal cannot be reverted; make a new change")),
+        (_, ChangeStatus::Applied) => Ok(()),
+        (_, ChangeStatus::Reverted) => Err(Refusal::NotRevertible("the change has already been reverted")),
+        _ => Err(Refusal::NotRevertible("the change has not been applied")),
+    }
 }
 
-fn cancellation(call: &Call, before: &StoredSubscription, change: Change, now: Instant) -> Result<Undone> {
-    call.caller.may_cancel(change.record.kind)?;
-    let is_pending = before.pending_change.as_ref().is_some_and(|pending| pending.id == change.id);
-    match change.status_at(now) {
-        ChangeStatus::Cancelled => Ok((change, None)),
-        ChangeStatus::Scheduled if is_pending => {
-            let actor = call.caller.name();
-            let write = Write::new(&before.subscription, &before.subscription.without_pending(now), now, &actor);
+fn cancellation(call: &Call, Reading { stored, catalog, now }: &Reading, change: Change) -> Outcome {
+    let (subscription, actor, id) = (&stored.subscription, call.caller.name(), change.record.id);
+    let write = |passage| Write::passage(stored, &passage, Some(&actor), *now);
+    match change.status {
+        // One that was cancelled only because of another would come back without it. Now it is meant to stay so.
+        ChangeStatus::Cancelled => {
+            let forgotten = subscription.forget(id).filter(|_| call.caller.must_be_admin().is_ok());
+            Ok((change, forgotten.map(|next| write(Passage { bills: Vec::new(), next, effects: Vec::new() }))))
+        }
+        ChangeStatus::Scheduled | ChangeStatus::Held => {
+            let write = write(subscription.cancel_as(call.caller.author(), id, &catalog.plans(), *now)?);
             Ok((
-                Change { status: ChangeStatus::Cancelled, closed_at: Some(now), closed_by: Some(actor), ..change },
+                Change { status: ChangeStatus::Cancelled, closed_at: Some(*now), closed_by: Some(actor), ..change },
                 Some(write),
             ))
         }
         status => Err(Error::new(
             Code::NotCancellable,
-            format!("the change is {status}; only a scheduled one can be cancelled"),
+            format!("the change is {status}; only a scheduled or held one can be cancelled"),
         )),
+    }
+}
+
+fn confirmation(Reading { stored, catalog, now }: &Reading, change: Change, metadata: Option<Metadata>) -> Outcome {
+    match change.status {
+        ChangeStatus::Applied | ChangeStatus::Reverted if change.record.expires_at.is_some() => Ok((change, None)),
+        ChangeStatus::Held => {
+            let passage = stored.subscription.confirm(change.record.id, &catalog.plans(), *now)?;
+            let metadata = change
+                .metadata
+                .clone()
+                .merged(metadata.unwrap_or_default())
+                .map_err(|refusal| refusal.under("/metadata"))?;
+            let write = Write::passage(stored, &passage, None, *now).noting(change.record.version, metadata.clone());
+            Ok((Change { status: ChangeStatus::Applied, metadata, ..change }, Some(write)))
+        }
+        status => {
+            Err(Error::new(Code::NotConfirmable, format!("the change is {status}; only a held one can be confirmed")))
+        }
     }
 }

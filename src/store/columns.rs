@@ -1,6 +1,7 @@
 //! The engine's types as column values.
 
 use chrono::{DateTime, Utc};
+use rust_decimal::Decimal;
 use sqlx::{
     Decode, Encode, Postgres, Type,
     encode::IsNull,
@@ -8,78 +9,66 @@ use sqlx::{
     postgres::{PgArgumentBuffer, PgHasArrayType, PgTypeInfo, PgValueRef},
 };
 
-use super::{
-    ChangeStatus, EventType,
-    batches::{BatchStatus, RowOutcome},
-};
-use crate::engine::{
-    BillingCadence, BillingCycle, BillingPeriod, BillingTiming, ChangeKind, ChangeType, Currency, EffectivePolicy, Id,
-    Instant, Label, LineKind, ProrationUnit, SubType, Zone,
-};
+use super::error::{Result as Stored, StoreError};
+use crate::engine::{BillReason, BillingPeriod, ChangeKind, Currency, Id, Instant, Label, Money};
 
-/// Text and enum values both travel as their spelling.
+/// Stores a type as its spelling.
 macro_rules! spelled {
-    ($($name:ty: $info:expr, $spell:expr;)+) => {$(
-        impl Type<Postgres> for $name {
-            fn type_info() -> PgTypeInfo {
-                $info
+    ($($name:ty: $spell:expr;)+) => {$(
+        impl sqlx::Type<sqlx::Postgres> for $name {
+            fn type_info() -> sqlx::postgres::PgTypeInfo {
+                <str as sqlx::Type<sqlx::Postgres>>::type_info()
             }
         }
 
-        impl Encode<'_, Postgres> for $name {
-            fn encode_by_ref(&self, buffer: &mut PgArgumentBuffer) -> Result<IsNull, BoxDynError> {
+        impl sqlx::postgres::PgHasArrayType for $name {
+            fn array_type_info() -> sqlx::postgres::PgTypeInfo {
+                <&str as sqlx::postgres::PgHasArrayType>::array_type_info()
+            }
+        }
+
+        impl sqlx::Encode<'_, sqlx::Postgres> for $name {
+            fn encode_by_ref(&self, buffer: &mut sqlx::postgres::PgArgumentBuffer) -> std::result::Result<sqlx::encode::IsNull, sqlx::error::BoxDynError> {
                 let spell: fn(&$name) -> &str = $spell;
-                <&str as Encode<Postgres>>::encode(spell(self), buffer)
+                <&str as sqlx::Encode<sqlx::Postgres>>::encode(spell(self), buffer)
             }
         }
 
-        impl<'r> Decode<'r, Postgres> for $name {
-            fn decode(value: PgValueRef<'r>) -> Result<Self, BoxDynError> {
+        impl<'r> sqlx::Decode<'r, sqlx::Postgres> for $name {
+            fn decode(value: sqlx::postgres::PgValueRef<'r>) -> std::result::Result<Self, sqlx::error::BoxDynError> {
                 Ok(value.as_str()?.parse()?)
             }
         }
     )+};
-}
-
-macro_rules! enums {
-    ($($name:ty = $sql:literal,)+) => {
-        spelled! { $($name: PgTypeInfo::with_name($sql), |value| value.as_str();)+ }
+    ($($keywords:ty),+) => {
+        $crate::store::columns::spelled! { $($keywords: |value| value.as_str();)+ }
     };
 }
 
+pub(super) use spelled;
+
 spelled! {
-    Id: <str as Type<Postgres>>::type_info(), |id| id;
-    Label: <str as Type<Postgres>>::type_info(), |label| label;
-    Currency: <str as Type<Postgres>>::type_info(), |currency| currency.code();
-    Zone: <str as Type<Postgres>>::type_info(), |zone| zone.name();
+    Id: |id| id;
+    Label: |label| label;
+    Currency: |currency| currency.code();
 }
 
-enums! {
-    BatchStatus = "batch_status",
-    BillingCadence = "billing_cadence",
-    BillingCycle = "billing_cycle",
-    BillingPeriod = "billing_period",
-    BillingTiming = "billing_timing",
-    ChangeKind = "change_kind",
-    ChangeStatus = "change_status",
-    ChangeType = "change_type",
-    EffectivePolicy = "effective_policy",
-    EventType = "event_type",
-    LineKind = "line_kind",
-    ProrationUnit = "proration_unit",
-    RowOutcome = "row_outcome",
-    SubType = "sub_type",
-}
+spelled!(BillReason, BillingPeriod, ChangeKind);
 
-impl PgHasArrayType for Id {
-    fn array_type_info() -> PgTypeInfo {
-        <&str as PgHasArrayType>::array_type_info()
-    }
+pub(super) fn money(value: Decimal, currency: Currency) -> Stored<Money> {
+    Money::from_decimal(value, currency)
+        .ok_or_else(|| StoreError::unexpected(format!("{value} is no amount of {currency}")))
 }
 
 impl Type<Postgres> for Instant {
     fn type_info() -> PgTypeInfo {
         DateTime::<Utc>::type_info()
+    }
+}
+
+impl PgHasArrayType for Instant {
+    fn array_type_info() -> PgTypeInfo {
+        DateTime::<Utc>::array_type_info()
     }
 }
 

@@ -47,7 +47,6 @@ pub(crate) enum Access {
     /// Refuses a read-only node, whose answers may also be out of date.
     ReadWrite,
     /// Accepts a standby.
-    #[allow(dead_code)]
     ReadOnly,
 }
 

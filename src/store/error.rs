@@ -12,6 +12,9 @@ pub(crate) enum StoreError {
     /// A unique constraint, by name, for the use case to explain.
     #[error("a row already exists under {0}")]
     Duplicate(Arc<str>),
+    /// A row that a newer release wrote, or that was damaged. Reading it wrongly would misprice it.
+    #[error("a row cannot be read by this release: {0}")]
+    Unreadable(Arc<str>),
     /// A fault of ours, or data that was altered behind the service's back.
     #[error("the database refused or returned something unexpected: {0}")]
     Unexpected(Arc<str>),

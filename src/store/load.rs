@@ -1,39 +1,97 @@
-//! Reading subscriptions, target plans and stored answers in one round trip.
+//! Reading subscriptions, plans and stored answers in one round trip, from one snapshot.
 
 use std::{collections::HashMap, sync::Arc};
 
-use futures_util::TryStreamExt;
-use sqlx::PgConnection;
+use sqlx::{PgConnection, Row, postgres::PgRow};
 
 use super::{
-    Change, IdempotencyKey, Result, Store, StoreError, StoredAnswer, StoredPlan, StoredSubscription, Transaction,
-    idempotency::KeyRow,
-    lane::{Lane, Work},
-    rows::{ChangeRow, PlanRow, PriceRow, RatePlanRow, StateRow, SubscriptionRow},
+    error::{Result, StoreError},
+    format::{
+        key::{IdempotencyKey, StoredAnswer},
+        plan::StoredPlan,
+        subscription::StoredSubscription,
+    },
+    lane::Work,
+    table::Bindings,
 };
-use crate::engine::{Currency, Id, Label, Listing, State};
+use crate::engine::{Id, Label, Plan};
 
 /// What one request needs to read.
 #[derive(Clone)]
 pub(crate) struct Lookup {
     pub subscription: Id,
-    /// A plan's id or number.
-    pub plan: Option<Label>,
+    /// Ids or numbers of plans, beside the subscription's own.
+    pub plans: Vec<Label>,
+    /// Also every plan that is not archived.
+    pub open_plans: bool,
     pub key: Option<IdempotencyKey>,
 }
 
-/// What it found. All of it is from one snapshot, so a change is never seen without its stored answer.
+impl Lookup {
+    pub fn of(subscription: &Id) -> Self {
+        Self { subscription: subscription.clone(), plans: Vec::new(), open_plans: false, key: None }
+    }
+}
+
+/// What it found. A change is never seen without its stored answer.
 pub(crate) struct Context {
     pub subscription: Option<Arc<StoredSubscription>>,
-    pub plan: Option<Arc<StoredPlan>>,
+    pub catalog: Arc<Catalog>,
     pub answer: Option<StoredAnswer>,
 }
 
+/// The plans that were asked for, in order of id. There may be others.
+#[derive(Default)]
+pub(crate) struct Catalog {
+    plans: Vec<StoredPlan>,
+    /// A plan that cannot be read fails only what needs it. Each has its id and number.
+    unreadable: Vec<([Option<Label>; 2], StoreError)>,
+}
+
+impl Catalog {
+    /// An id wins over another plan's number.
+    pub fn plan(&self, key: &str) -> Option<&StoredPlan> {
+        self.by_id(key).or_else(|| self.plans.iter().find(|stored| stored.plan.listing.number.as_deref() == Some(key)))
+    }
+
+    pub fn by_id(&self, id: &str) -> Option<&StoredPlan> {
+        self.plans.binary_search_by_key(&id, |stored| &stored.plan.listing.id).ok().map(|place| &self.plans[place])
+    }
+
+    /// As the engine takes them.
+    pub fn plans(&self) -> Vec<&Plan> {
+        self.plans.iter().map(|stored| &stored.plan).collect()
+    }
+
+    fn check<'a>(&self, mut keys: impl Iterator<Item = &'a str>) -> Result<()> {
+        let named =
+            |key| self.unreadable.iter().find(|(names, _)| names.iter().any(|name| name.as_deref() == Some(key)));
+        keys.find_map(named).map_or(Ok(()), |(_, error)| Err(error.clone()))
+    }
+
+    fn add(&mut self, row: &PgRow) -> Result<()> {
+        match StoredPlan::read(row) {
+            Ok(plan) => self.plans.push(plan),
+            Err(error) => self.unreadable.push(([row.try_get("id")?, row.try_get("name")?], error)),
+        }
+        Ok(())
+    }
+
+    fn subscription(&self, row: &PgRow) -> Result<Arc<StoredSubscription>> {
+        let mut stored = StoredSubscription::read(row)?;
+        if !self.unreadable.is_empty() {
+            self.check(stored.subscription.plan_ids().into_iter().map(|id| &**id))?;
+        }
+        stored.subscription.relist(|id| self.by_id(id).map(|stored| &stored.plan));
+        Ok(Arc::new(stored))
+    }
+}
+
 pub(crate) struct Loaded {
-    /// A subscription whose rows do not add up fails alone.
-    pub(super) subscriptions: HashMap<Id, Result<Arc<StoredSubscription>>>,
-    plans: Vec<Arc<StoredPlan>>,
-    keys: Vec<KeyRow>,
+    /// A subscription that cannot be read fails alone.
+    subscriptions: HashMap<Id, Result<Arc<StoredSubscription>>>,
+    pub catalog: Arc<Catalog>,
+    keys: Vec<PgRow>,
 }
 
 impl Loaded {
@@ -41,30 +99,11 @@ impl Loaded {
         self.subscriptions.get(id).cloned().transpose()
     }
 
-    /// An id wins over another plan's number.
-    pub fn plan(&self, key: &str) -> Option<&Arc<StoredPlan>> {
-        let by_id = self.plans.iter().find(|stored| *stored.plan.listing.id == *key);
-        by_id.or_else(|| self.plans.iter().find(|stored| stored.plan.listing.number.as_deref() == Some(key)))
-    }
-
-    pub(super) fn listings(&self) -> HashMap<Id, Arc<Listing>> {
-        self.plans.iter().map(|stored| (stored.plan.listing.id.clone(), stored.plan.listing.clone())).collect()
-    }
-}
-
-impl Store {
-    pub async fn context(&self, lookup: Lookup) -> Result<Context> {
-        self.reads.get_or(|| Lane::start(self.pool.connector())).submit(lookup).await
-    }
-
-    pub async fn load(&self, ids: &[Id], plans: &[&str]) -> Result<Loaded> {
-        load(&mut *self.pool.acquire().await?, ids, plans, &[]).await
-    }
-}
-
-impl Transaction {
-    pub async fn load(&mut self, ids: &[Id], plans: &[&str]) -> Result<Loaded> {
-        load(&mut self.0, ids, plans, &[]).await
+    fn answer(&self, key: &IdempotencyKey) -> Result<Option<StoredAnswer>> {
+        let is_its = |row: &&PgRow| {
+            ["id", "name"].map(|column| row.try_get(column).ok()) == [Some(&*key.key), Some(&*key.caller)]
+        };
+        self.keys.iter().find(is_its).map(|row| key.answer_in(row)).transpose()
     }
 }
 
@@ -76,116 +115,80 @@ impl Work for Reads {
 
     async fn run(connection: &mut PgConnection, lookups: &[Lookup]) -> Result<Vec<Result<Context>>> {
         let ids: Vec<Id> = lookups.iter().map(|lookup| lookup.subscription.clone()).collect();
-        let mut plans: Vec<&str> = lookups.iter().filter_map(|lookup| lookup.plan.as_deref()).collect();
+        let mut plans: Vec<&str> = lookups.iter().flat_map(|lookup| &lookup.plans).map(|key| &**key).collect();
         plans.sort_unstable();
         plans.dedup();
         let keys: Vec<&IdempotencyKey> = lookups.iter().filter_map(|lookup| lookup.key.as_ref()).collect();
-        let loaded = load(connection, &ids, &plans, &keys).await?;
+        let open_plans = lookups.iter().any(|lookup| lookup.open_plans);
+        let loaded = read(connection, Wanted { ids: &ids, plans: &plans, open_plans, keys: &keys }).await?;
         let context = |lookup: &Lookup| {
+            loaded.catalog.check(lookup.plans.iter().map(|key| &**key))?;
+            let answer = lookup.key.as_ref().map(|key| loaded.answer(key)).transpose()?.flatten();
             Ok(Context {
                 subscription: loaded.subscription(&lookup.subscription)?,
-                plan: lookup.plan.as_ref().and_then(|key| loaded.plan(key)).cloned(),
-                answer: lookup.key.as_ref().and_then(|key| loaded.keys.iter().find_map(|row| row.answer_for(key))),
+                catalog: loaded.catalog.clone(),
+                answer,
             })
         };
         Ok(lookups.iter().map(context).collect())
     }
 }
 
-async fn load(connection: &mut PgConnection, ids: &[Id], plans: &[&str], keys: &[&IdempotencyKey]) -> Result<Loaded> {
-    let (callers, keys): (Vec<&str>, Vec<&str>) = keys.iter().map(|key| (&*key.caller, &*key.key)).unzip();
-    let query = sqlx::query_file!("src/store/load.sql", ids as _, plans as _, &callers as _, &keys as _);
-    let mut rows = query.fetch(connection);
-
-    let (mut parts, mut found, mut targets, mut keys) =
-        (Parts::default(), Vec::with_capacity(ids.len()), Vec::new(), Vec::new());
-    while let Some(row) = rows.try_next().await? {
-        found.extend(row.subscription);
-        parts.add_state(row.state, row.rate_plan);
-        parts.changes.extend(row.change.map(|change| ((change.subscription_id.clone(), change.version), change)));
-        parts.add_plan(row.plan.as_ref());
-        targets
-            .extend(row.plan.zip(row.prices).map(|(plan, prices)| plan.into_plan(prices).map(Arc::new)).transpose()?);
-        keys.extend(row.key.map(|key| *key));
-    }
-    let subscriptions = found.into_iter().map(|row| (row.id.clone(), parts.subscription(row).map(Arc::new)));
-    Ok(Loaded { subscriptions: subscriptions.collect(), plans: targets, keys })
+#[derive(Clone, Copy, Default)]
+pub(super) struct Wanted<'a> {
+    pub ids: &'a [Id],
+    pub plans: &'a [&'a str],
+    pub open_plans: bool,
+    pub keys: &'a [&'a IdempotencyKey],
 }
 
-type ByVersion<T> = HashMap<(Id, i64), T>;
-
-/// Rows of several tables, grouped by subscription and version until they are put together.
-#[derive(Default)]
-pub(super) struct Parts {
-    listings: HashMap<Id, Arc<Listing>>,
-    states: ByVersion<(Option<StateRow>, Vec<RatePlanRow>)>,
-    changes: ByVersion<Box<ChangeRow>>,
+pub(super) async fn load(connection: &mut PgConnection, wanted: Wanted<'_>) -> Result<Loaded> {
+    let loaded = read(connection, wanted).await?;
+    loaded.catalog.check(wanted.plans.iter().copied())?;
+    Ok(loaded)
 }
 
-impl Parts {
-    pub fn add_plan(&mut self, row: Option<&PlanRow>) {
-        self.listings.extend(row.map(|row| (row.id.clone(), row.listing())));
-    }
-
-    /// A state comes with one of its rate plans.
-    pub fn add_state(&mut self, state: Option<StateRow>, rate_plan: Option<RatePlanRow>) {
-        let Some(rate_plan) = rate_plan else { return };
-        let entry = self.states.entry((rate_plan.subscription_id.clone(), rate_plan.version));
-        let (known, held) = entry.or_insert_with(|| (None, Vec::with_capacity(1)));
-        *known = known.take().or(state);
-        held.push(rate_plan);
-    }
-
-    pub fn state(&mut self, id: &Id, version: i64, currency: Currency) -> Result<State> {
-        let Some((Some(row), held)) = self.states.remove(&(id.clone(), version)) else {
-            return Err(missing("state", id, version));
-        };
-        let held = held.into_iter().map(|row| row.into_rate_plan(currency, &self.listings));
-        row.into_state(currency, held.collect::<Result<_>>()?)
-    }
-
-    pub fn state_keys(&self) -> impl Iterator<Item = &(Id, i64)> {
-        self.states.keys()
-    }
-
-    fn change(&mut self, id: &Id, version: i64) -> Result<Change> {
-        self.changes.remove(&(id.clone(), version)).ok_or_else(|| missing("change", id, version))?.into_change()
-    }
-
-    fn subscription(&mut self, row: SubscriptionRow) -> Result<StoredSubscription> {
-        let state = self.state(&row.id, row.state_version, row.currency)?;
-        let pending = match row.pending_version {
-            Some(version) => Some((self.change(&row.id, version)?, self.state(&row.id, version, row.currency)?)),
-            None => None,
-        };
-        row.into_stored(state, pending)
-    }
-}
-
-/// The stored states of the subscriptions from `first` to `last`: all of them, or those of one version.
-pub(super) async fn states(
-    connection: &mut PgConnection,
-    first: &Id,
-    last: &Id,
-    version: Option<i64>,
-) -> Result<Parts> {
-    let query = sqlx::query!(
-        r#"SELECT r AS "rate_plan!: RatePlanRow", (SELECT p FROM plans p WHERE p.id = r.plan_id) AS "plan: PlanRow",
-               (SELECT s FROM states s WHERE s.subscription_id = r.subscription_id AND s.version = r.version) AS "state: StateRow"
-           FROM rate_plans r WHERE r.subscription_id BETWEEN $1 AND $2 AND r.version BETWEEN $3 AND $4"#,
-        &**first,
-        &**last,
-        version.unwrap_or(0),
-        version.unwrap_or(i64::MAX),
+/// Each row has the columns of one table, and nulls for the others'. A statement pays to open every table that it
+/// names, so the keys' part is left out when there are none.
+fn statement(wanted: Wanted) -> (String, Bindings) {
+    let mut bindings = Bindings::default();
+    let (ids, plans) = (bindings.value(wanted.ids), bindings.value(wanted.plans));
+    let open = if wanted.open_plans { "OR NOT archived" } else { "" };
+    let mut sql = format!(
+        "SELECT 'subscription' AS part, id, NULL AS name, created_at, format, document, customer_id, metadata, stamp,
+            bills_issued, bills_from
+        FROM held
+        UNION ALL
+        SELECT 'plan', id, number, created_at, format, document, NULL, NULL, NULL, NULL, NULL FROM plans
+        WHERE id = ANY ({plans} || ARRAY(SELECT DISTINCT unnest(string_to_array(plan_ids, ',')) FROM held))
+            OR number = ANY ({plans}) {open}"
     );
-    let (mut rows, mut parts) = (query.fetch(connection), Parts::default());
-    while let Some(row) = rows.try_next().await? {
-        parts.add_plan(row.plan.as_ref());
-        parts.add_state(row.state, Some(row.rate_plan));
+    if !wanted.keys.is_empty() {
+        let keys = bindings.table(wanted.keys).column("caller", |it| &it.caller).column("key", |it| &*it.key).source();
+        sql = format!(
+            r#"SELECT *, NULL::smallint AS recipe, NULL::bytea AS digest, NULL::smallint AS status, NULL AS location,
+                NULL AS etag, NULL::bytea AS body
+            FROM ({sql}) parts
+            UNION ALL
+            SELECT 'key', k.key, k.caller, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, recipe, digest, status, location, etag, body
+            FROM {keys} JOIN idempotency_keys k ON (k.caller, k.key) = (r.caller, r.key)"#
+        );
     }
-    Ok(parts)
+    let held = "id, created_at, format, document, customer_id, metadata, stamp, bills_issued, bills_from, plan_ids";
+    (format!("WITH held AS MATERIALIZED (SELECT {held} FROM subscriptions WHERE id = ANY ({ids})) {sql}"), bindings)
 }
 
-fn missing(what: &str, id: &Id, version: i64) -> StoreError {
-    StoreError::unexpected(format!("{what} {version} of subscription {id} is missing"))
+async fn read(connection: &mut PgConnection, wanted: Wanted<'_>) -> Result<Loaded> {
+    let (sql, bindings) = statement(wanted);
+    let (mut catalog, mut held, mut keys) = (Catalog::default(), Vec::with_capacity(wanted.ids.len()), Vec::new());
+    for row in bindings.query(sql)?.fetch_all(connection).await? {
+        match row.try_get("part")? {
+            "subscription" => held.push(row),
+            "plan" => catalog.add(&row)?,
+            _ => keys.push(row),
+        }
+    }
+    catalog.plans.sort_unstable_by(|one, other| one.plan.listing.id.cmp(&other.plan.listing.id));
+    let subscriptions = held.iter().map(|row| Ok((row.try_get("id")?, catalog.subscription(row))));
+    Ok(Loaded { subscriptions: subscriptions.collect::<Result<_>>()?, catalog: Arc::new(catalog), keys })
 }

@@ -1,23 +1,15 @@
-//! Creating and finding subscriptions.
+//! Creating, finding and locking subscriptions.
 
 use std::collections::HashMap;
 
-use super::{
-    Change, Result, Store, Transaction, load,
-    rows::{RatePlanRow, StateRow, SubscriptionRow},
-};
-use crate::engine::{Id, Instant, Label, Metadata, State, Subscription};
+use sqlx::Row;
 
-#[derive(Clone, Debug)]
-pub(crate) struct StoredSubscription {
-    pub subscription: Subscription,
-    pub customer_id: Option<Label>,
-    pub metadata: Metadata,
-    pub signup_digest: [u8; 16],
-    pub created_at: Instant,
-    /// The record of `subscription.pending`.
-    pub pending_change: Option<Box<Change>>,
-}
+use super::{
+    database::{Store, Transaction},
+    error::Result,
+    format::subscription::{self, Arrival, StoredSubscription},
+};
+use crate::engine::{Id, Instant, Label};
 
 #[derive(Default)]
 pub(crate) struct SubscriptionFilter {
@@ -26,6 +18,9 @@ pub(crate) struct SubscriptionFilter {
     pub search: Option<Label>,
 }
 
+/// A place in the queue of subscriptions that time has work for.
+pub(crate) type DueCursor = (Instant, Id);
+
 impl Store {
     pub async fn subscription_ids(
         &self,
@@ -33,90 +28,93 @@ impl Store {
         after: Option<&Id>,
         limit: i64,
     ) -> Result<Vec<Id>> {
-        let ids = sqlx::query_scalar!(
-            r#"SELECT id AS "id: Id" FROM subscriptions
-               WHERE id > $1 AND ($2::text IS NULL OR customer_id = $2) AND ($3::text IS NULL
-                   OR id BETWEEN $3 AND $3 || chr(1114111) OR customer_id BETWEEN $3 AND $3 || chr(1114111))
-               ORDER BY id LIMIT $4"#,
-            after.map_or("", |id| id),
-            filter.customer_id.as_deref(),
-            filter.search.as_deref(),
-            limit,
+        let ids = sqlx::query_scalar(
+            "SELECT id FROM subscriptions
+             WHERE id > $1 AND ($2 IS NULL OR customer_id = $2) AND ($3 IS NULL
+                 OR id BETWEEN $3 AND $3 || chr(1114111) OR customer_id BETWEEN $3 AND $3 || chr(1114111))
+             ORDER BY id LIMIT $4",
         );
-        Ok(ids.fetch_all(&self.pool).await?)
+        // Which filters are null decides the plan, so it is made afresh each time.
+        let ids = ids.persistent(false).bind(after.map_or("", |id| id)).bind(&filter.customer_id).bind(&filter.search);
+        Ok(ids.bind(limit).fetch_all(&self.pool).await?)
     }
 
-    /// A past state. States never change, so it needs no snapshot in common with the subscription.
-    pub async fn state(&self, of: &Subscription, version: i64) -> Result<State> {
-        let mut parts = load::states(&mut *self.pool.acquire().await?, &of.id, &of.id, Some(version)).await?;
-        parts.state(&of.id, version, of.contract.currency)
+    /// When the longest-waiting of the subscriptions that time has work for fell due.
+    pub async fn oldest_due(&self, now: Instant) -> Result<Option<Instant>> {
+        let oldest = sqlx::query_scalar("SELECT min(next_due_at) FROM subscriptions WHERE next_due_at <= $1");
+        Ok(oldest.bind(now).fetch_one(&self.pool).await?)
     }
 
-    /// Records up to `limit` scheduled changes that have fallen due as applied, each with its one event.
-    /// Readers already treat them so, version included; this only makes it known.
-    pub async fn apply_due_changes(&self, now: Instant, limit: i64) -> Result<u64> {
-        let apply = sqlx::query!(
-            "WITH due AS (
-                 SELECT ctid, id, pending_version, pending_at FROM subscriptions WHERE pending_at <= $1
-                 ORDER BY pending_at LIMIT $2 FOR NO KEY UPDATE SKIP LOCKED
-             ), moved AS (
-                 UPDATE subscriptions s
-                 SET version = s.version + 1, state_version = s.pending_version, pending_version = NULL, pending_at = NULL,
-                     updated_at = greatest(s.updated_at, s.pending_at)
-                 FROM due WHERE s.ctid = due.ctid
-             ), applied AS (
-                 UPDATE changes c SET status = 'applied' FROM due, LATERAL (
-                     SELECT ctid FROM changes WHERE subscription_id = due.id AND version = due.pending_version OFFSET 0
-                 ) found WHERE c.ctid = found.ctid
-             )
-             INSERT INTO event_outbox (subscription_id, version, type, created_at)
-             SELECT id, pending_version, 'change.applied', $1 FROM due ORDER BY pending_at",
-            now as _,
-            limit,
+    /// For a test clock that is set to before the upgrade from format 1: the upgrade then counts as made now.
+    pub async fn date_upgrade_back(&self, now: Instant) -> Result<()> {
+        let update = sqlx::query(
+            "UPDATE subscriptions SET bills_from = $1, next_due_at = $1, stamp = stamp + 1 WHERE bills_from > $1",
         );
-        Ok(apply.execute(&self.pool).await?.rows_affected())
+        update.bind(now).execute(&self.pool).await?;
+        Ok(())
     }
 
-    /// When the longest-waiting of the changes that have fallen due did so.
-    pub async fn oldest_due_change(&self, now: Instant) -> Result<Option<Instant>> {
-        let oldest = sqlx::query_scalar!(
-            r#"SELECT min(pending_at) AS "at: Instant" FROM subscriptions WHERE pending_at <= $1"#,
-            now as _
+    /// Locks up to `limit` subscriptions that time has work for, and that no other worker holds.
+    pub async fn claim_due(
+        &self,
+        now: Instant,
+        after: Option<&DueCursor>,
+        limit: i64,
+    ) -> Result<Option<(Transaction, Vec<DueCursor>)>> {
+        if self.oldest_due(now).await?.is_none() {
+            return Ok(None);
+        }
+        let mut transaction = self.begin().await?;
+        transaction.plan_for_chunks().await?;
+        let claim = sqlx::query(
+            r#"SELECT next_due_at, id FROM subscriptions
+               WHERE next_due_at <= $1 AND (next_due_at, id) > (coalesce($2, '-infinity'), $3 COLLATE "C")
+               ORDER BY next_due_at, id LIMIT $4 FOR NO KEY UPDATE SKIP LOCKED"#,
         );
-        Ok(oldest.fetch_one(&self.pool).await?)
+        let claim =
+            claim.bind(now).bind(after.map(|after| after.0)).bind(after.map_or("", |after| &after.1)).bind(limit);
+        let rows = claim.fetch_all(&mut *transaction.0).await?;
+        let claimed = rows.iter().map(|row| Ok((row.try_get("next_due_at")?, row.try_get("id")?)));
+        Ok(Some((transaction, claimed.collect::<Result<_>>()?)))
     }
 }
 
 impl Transaction {
-    pub async fn insert_subscriptions(&mut self, new: &[StoredSubscription]) -> Result<()> {
-        let each = || new.iter().map(|stored| &stored.subscription);
-        // The other rows wait on the count, so a taken id fails on the subscription's key and not on theirs.
-        let insert = sqlx::query!(
-            "WITH created AS (INSERT INTO subscriptions SELECT * FROM unnest($1::subscriptions[]) RETURNING 1),
-                  new_states AS (INSERT INTO states SELECT * FROM unnest($2::states[]) WHERE (SELECT count(*) FROM created) > 0)
-             INSERT INTO rate_plans SELECT * FROM unnest($3::rate_plans[]) WHERE (SELECT count(*) FROM created) > 0",
-            new.iter().map(SubscriptionRow::new).collect::<Vec<_>>() as _,
-            each().map(|it| StateRow::new(&it.id, &it.state)).collect::<Vec<_>>() as _,
-            each().flat_map(|it| RatePlanRow::all(&it.id, &it.state)).collect::<Vec<_>>() as _,
-        );
-        insert.execute(&mut *self.0).await?;
-        Ok(())
+    /// Each comes with the digest of the request that created it.
+    pub async fn insert_subscriptions(&mut self, new: &[(StoredSubscription, [u8; 16])]) -> Result<()> {
+        let arrivals = new.iter().map(|(stored, digest)| {
+            let subscription = &stored.subscription;
+            Arrival {
+                stored,
+                signup_digest: *digest,
+                origin: &subscription.state,
+                next_due_at: subscription.next_due(),
+            }
+        });
+        subscription::insert(&mut self.0, &arrivals.collect::<Vec<_>>()).await
     }
 
     /// For those of the ids that exist, the digest of the request that created each.
     pub async fn signup_digests(&mut self, ids: &[&Id]) -> Result<HashMap<Id, [u8; 16]>> {
-        let rows = sqlx::query!(
-            r#"SELECT s.id AS "id!: Id", s.signup_digest AS "digest!: [u8; 16]"
-               FROM unnest($1::text[]) wanted, LATERAL (SELECT * FROM subscriptions WHERE id = wanted OFFSET 0) s"#,
-            ids as _,
-        );
-        Ok(rows.fetch_all(&mut *self.0).await?.into_iter().map(|row| (row.id, row.digest)).collect())
+        let find = sqlx::query("SELECT id, signup_digest FROM subscriptions WHERE id = ANY ($1)").bind(ids);
+        // An import makes the table grow, so a plan made at its start would not do at its end.
+        let rows = find.persistent(false).fetch_all(&mut *self.0).await?;
+        rows.iter().map(|row| Ok((row.try_get("id")?, row.try_get("signup_digest")?))).collect()
     }
 
     /// Makes imports take turns, so that the same file sent twice at once is created once.
     pub async fn lock_imports(&mut self) -> Result<()> {
         self.allow_long_statements().await?;
-        sqlx::query!("SELECT FROM pg_advisory_xact_lock(hashtext('planshift import'))").execute(&mut *self.0).await?;
+        sqlx::query("SELECT FROM pg_advisory_xact_lock(hashtext('planshift import'))").execute(&mut *self.0).await?;
+        Ok(())
+    }
+
+    /// Waits for each in order of id, so that two transactions never wait for each other.
+    pub async fn lock_subscriptions(&mut self, ids: &[Id]) -> Result<()> {
+        let lock = sqlx::query(
+            "SELECT count(*) FROM (SELECT FROM subscriptions WHERE id = ANY ($1) ORDER BY id FOR NO KEY UPDATE) s",
+        );
+        lock.bind(ids).execute(&mut *self.0).await?;
         Ok(())
     }
 }

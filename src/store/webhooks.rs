@@ -5,7 +5,13 @@ use std::time::Duration;
 use chrono::{DateTime, Utc};
 use sqlx::{Row, postgres::PgRow};
 
-use super::{Store, Transaction, error::Result};
+use super::{
+    columns::spelled,
+    database::{Store, Transaction},
+    error::Result,
+    events::places_after,
+    format::event::EventTypes,
+};
 use crate::engine::{Instant, keywords};
 
 keywords! {
@@ -16,6 +22,8 @@ keywords! {
         Failed = "failed",
     }
 }
+
+spelled!(DeliveryStatus);
 
 pub(crate) struct Delivery {
     /// The event's place in the log.
@@ -38,13 +46,13 @@ pub(crate) struct Attempt {
 
 impl Store {
     /// Replicas that queue together insert the same places in the same order, so neither leaves a gap.
-    pub async fn queue_deliveries(&self, limit: i64) -> Result<u64> {
-        let queue = sqlx::query(
-            "INSERT INTO webhook_deliveries (position)
-             SELECT position FROM events WHERE position > (SELECT coalesce(max(position), 0) FROM webhook_deliveries)
-             ORDER BY position LIMIT $1 ON CONFLICT DO NOTHING",
-        );
-        Ok(queue.bind(limit).execute(&self.pool).await?.rows_affected())
+    pub async fn queue_deliveries(&self, types: &EventTypes, limit: i64) -> Result<u64> {
+        let queue = sqlx::query(concat!(
+            "INSERT INTO webhook_deliveries (position) ",
+            places_after!("(SELECT coalesce(max(position), 0) FROM webhook_deliveries)"),
+            " ON CONFLICT DO NOTHING"
+        ));
+        Ok(queue.bind(&types.0).bind(limit).execute(&self.pool).await?.rows_affected())
     }
 
     /// Leases due deliveries instead of locking them, so no connection is held while a receiver is waited for.
@@ -72,21 +80,21 @@ impl Store {
     ) -> Result<()> {
         let finish = sqlx::query(
             "UPDATE webhook_deliveries
-             SET status = $4::delivery_status, last_error = $5, next_attempt_at = now() + make_interval(secs => $6)
+             SET status = $4, last_error = $5, next_attempt_at = now() + make_interval(secs => $6)
              WHERE position = $1 AND attempts = $2 AND last_attempt_at = $3 AND status = 'pending'",
         );
         let finish = finish.bind(attempt.position).bind(attempt.number).bind(attempt.claimed_at);
-        finish.bind(status.as_str()).bind(error).bind(wait.as_secs_f64()).execute(&self.pool).await?;
+        finish.bind(status).bind(error).bind(wait.as_secs_f64()).execute(&self.pool).await?;
         Ok(())
     }
 
     pub async fn deliveries(&self, status: Option<DeliveryStatus>, after: i64, limit: i64) -> Result<Vec<Delivery>> {
         let list = sqlx::query(
-            "SELECT position, status::text, attempts, next_attempt_at, last_attempt_at, last_error
-             FROM webhook_deliveries WHERE position > $1 AND ($2 IS NULL OR status = $2::delivery_status)
+            "SELECT position, status, attempts, next_attempt_at, last_attempt_at, last_error
+             FROM webhook_deliveries WHERE position > $1 AND ($2 IS NULL OR status = $2)
              ORDER BY position LIMIT $3",
         );
-        let rows = list.bind(after).bind(status.map(DeliveryStatus::as_str)).bind(limit).fetch_all(&self.pool).await?;
+        let rows = list.bind(after).bind(status).bind(limit).fetch_all(&self.pool).await?;
         rows.iter().map(read_delivery).collect()
     }
 
@@ -125,7 +133,7 @@ fn read_attempt(row: &PgRow) -> Result<Attempt> {
 fn read_delivery(row: &PgRow) -> Result<Delivery> {
     Ok(Delivery {
         position: row.try_get("position")?,
-        status: row.try_get::<&str, _>("status")?.parse()?,
+        status: row.try_get("status")?,
         attempts: row.try_get("attempts")?,
         next_attempt_at: row.try_get("next_attempt_at")?,
         last_attempt_at: row.try_get("last_attempt_at")?,

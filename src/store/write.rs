@@ -1,203 +1,142 @@
-//! The one way a subscription moves: its new state, records, events and stored answer, in one statement.
+//! The rows that take a subscription one step on: its new document, records, bills, events and stored answer.
 
-use std::collections::HashSet;
-
-use sqlx::PgConnection;
 use uuid::Uuid;
 
-use super::{
-    Answer, Change, ChangeStatus, EventType, IdempotencyKey, Result, Store, StoreError, Transaction,
-    idempotency::KeyRow,
-    lane::Work,
-    rows::{ChangeRow, RatePlanRow, StateRow},
+use super::format::{
+    bill::BillRow,
+    change::{Change, ChangeRow, ChangeStatus, Figures},
+    event::{EventRow, EventType},
+    key::{Answer, IdempotencyKey, KeyRow},
+    subscription::{Head, StoredSubscription},
 };
-use crate::engine::{Id, Instant, Label, Subscription};
+use crate::engine::{Bill, Decision, Effect, Fate, Instant, Label, Metadata, Passage, Subscription};
 
-#[derive(sqlx::Type)]
-#[sqlx(type_name = "subscription_move")]
-struct Move {
-    id: Id,
-    expected_version: i64,
-    version: i64,
-    updated_at: Instant,
-    slots_used: i32,
-    state_version: i64,
-    pending_version: Option<i64>,
-    pending_at: Option<Instant>,
+/// A change of status.
+pub(super) struct Closing {
+    pub event: EventRow,
+    pub turn: Option<i64>,
+    pub by: Option<Label>,
+    pub reverted_by: Option<Uuid>,
+    /// What a confirmation brings.
+    pub metadata: Option<Metadata>,
 }
 
-#[derive(sqlx::Type)]
-#[sqlx(type_name = "status_move")]
-struct StatusMove {
-    subscription_id: Id,
-    version: i64,
-    status: ChangeStatus,
-    closed_at: Option<Instant>,
-    closed_by: Option<Label>,
-    reverted_by: Option<Uuid>,
-}
-
-#[derive(sqlx::Type)]
-#[sqlx(type_name = "new_event")]
-struct NewEvent {
-    subscription_id: Id,
-    version: i64,
-    r#type: EventType,
-    created_at: Instant,
-}
-
-/// The rows that take one subscription from `before` to `next`.
 pub(crate) struct Write {
-    step: Move,
-    state: Option<StateRow>,
-    rate_plans: Vec<RatePlanRow>,
-    change: Option<ChangeRow>,
-    statuses: Vec<StatusMove>,
-    events: Vec<NewEvent>,
-    key: Option<KeyRow>,
+    pub(super) head: Head,
+    /// The stamp that was read.
+    pub(super) stamp: i64,
+    pub(super) now: Instant,
+    pub(super) next_due_at: Option<Instant>,
+    pub(super) bills_issued: i64,
+    pub(super) change: Option<ChangeRow>,
+    pub(super) closings: Vec<Closing>,
+    pub(super) repriced: Vec<Figures>,
+    pub(super) bills: Vec<BillRow>,
+    pub(super) events: Vec<EventRow>,
+    pub(super) key: Option<KeyRow>,
 }
 
 impl Write {
-    /// Closes the change that was pending: applied if it has fallen due, and otherwise cancelled by `actor`.
-    pub fn new(before: &Subscription, next: &Subscription, now: Instant, actor: &Label) -> Self {
-        let pending = next.pending.as_deref();
-        let newest = pending.map_or(&next.state, |pending| &pending.state);
-        let new_state = Some(newest).filter(|state| state.version == next.version);
-        let mut write = Self {
-            step: Move {
-                id: next.id.clone(),
-                expected_version: before.version,
-                version: next.version,
-                updated_at: next.updated_at,
-                slots_used: next.slots_used,
-                state_version: next.state.version,
-                pending_version: pending.map(|pending| pending.record.version),
-                pending_at: pending.map(|pending| pending.record.effective_at),
-            },
-            state: new_state.map(|state| StateRow::new(&next.id, state)),
-            rate_plans: new_state.into_iter().flat_map(|state| RatePlanRow::all(&next.id, state)).collect(),
-            change: None,
-            statuses: Vec::new(),
-            events: Vec::with_capacity(1),
-            key: None,
-        };
-        match before.pending.as_deref().map(|pending| &pending.record) {
-            Some(due) if due.effective_at <= next.updated_at => {
-                write.mark(due.version, EventType::Applied, now, None, None)
-            }
-            Some(dropped) => write.mark(dropped.version, EventType::Cancelled, now, Some(actor), None),
-            None => {}
-        }
+    /// A step with no new record. `actor` is who cancels whatever it cancels.
+    pub fn passage(before: &StoredSubscription, passage: &Passage, actor: Option<&Label>, now: Instant) -> Self {
+        let mut write = Self::new(before, &passage.next, now);
+        passage.effects.iter().for_each(|effect| write.effect(&passage.next, effect, actor, None));
+        write.bills(before, &passage.bills);
         write
     }
 
-    /// Adds a new record. A reversal is announced by the `change.reverted` of the record that it undoes.
-    pub fn record(mut self, change: &Change) -> Self {
-        self.change = Some(ChangeRow::new(change));
-        let Change { record, created_at, created_by, .. } = change;
-        match (change.reverts, change.status) {
-            (Some(_), _) => {
-                self.mark(record.prior_state, EventType::Reverted, *created_at, Some(created_by), Some(change.id))
-            }
-            (None, ChangeStatus::Scheduled) => self.announce(record.version, EventType::Scheduled, *created_at),
-            (None, _) => self.announce(record.version, EventType::Applied, *created_at),
+    /// A new record. A reversal is announced by the `change.reverted` of the record that it undoes.
+    pub fn decision(before: &StoredSubscription, decision: &Decision, change: Change) -> Self {
+        let mut write = Self::new(before, &decision.next, change.created_at);
+        let (record, actor) = (&change.record, Some(&change.created_by));
+        // Readers have always seen the change that is replaced go before the one that replaces it.
+        let (first, then): (Vec<_>, Vec<_>) =
+            decision.effects.iter().partition(|it| matches!(it.fate, Fate::Cancelled | Fate::Reverted));
+        first.into_iter().for_each(|effect| write.effect(&decision.next, effect, actor, Some(record.id)));
+        let kind = match change.status {
+            ChangeStatus::Scheduled => EventType::Scheduled,
+            ChangeStatus::Held => EventType::Held,
+            _ => EventType::Applied,
+        };
+        if change.reverts.is_none() {
+            write.events.push(write.event(kind, Some((record.version, record.version)), None));
         }
-        self
+        then.into_iter().for_each(|effect| write.effect(&decision.next, effect, actor, None));
+        write.bills(before, &decision.bills);
+        write.change = Some(ChangeRow::new(change, &decision.state, &decision.cancelled));
+        write
     }
 
     pub fn answer(mut self, key: Option<&IdempotencyKey>, answer: &Answer) -> Self {
-        self.key = key.map(|key| KeyRow::new(key, answer));
+        self.key = key.map(|key| KeyRow {
+            subscription_id: Some(self.head.id.clone()),
+            key: key.clone(),
+            answer: answer.clone(),
+        });
         self
     }
 
-    fn mark(&mut self, version: i64, event: EventType, now: Instant, by: Option<&Label>, reverted_by: Option<Uuid>) {
-        // A change that falls due and is reverted in one write has two events but one final status.
-        self.statuses.retain(|earlier| earlier.version != version);
-        let (subscription_id, closed_at, closed_by) = (self.step.id.clone(), by.map(|_| now), by.cloned());
-        self.statuses.push(StatusMove {
-            subscription_id,
-            version,
-            status: event.status(),
-            closed_at,
-            closed_by,
-            reverted_by,
-        });
-        self.announce(version, event, now);
-    }
-
-    fn announce(&mut self, version: i64, event: EventType, created_at: Instant) {
-        self.events.push(NewEvent { subscription_id: self.step.id.clone(), version, r#type: event, created_at });
-    }
-}
-
-impl Store {
-    /// False when another write got there first, or took the idempotency key: read again and decide again.
-    pub async fn write(&self, write: Write) -> Result<bool> {
-        self.writes.submit(write).await
-    }
-}
-
-impl Transaction {
-    /// Waits for each in order of id, so that two transactions never wait for each other.
-    pub async fn lock_subscriptions(&mut self, ids: &[Id]) -> Result<()> {
-        let lock = sqlx::query!(
-            "SELECT count(*) FROM (SELECT FROM subscriptions WHERE id = ANY ($1) ORDER BY id FOR NO KEY UPDATE) s",
-            ids as _
-        );
-        lock.fetch_one(&mut *self.0).await?;
-        Ok(())
-    }
-
-    /// For subscriptions that this transaction locked before it read them, so that no write can lose.
-    pub async fn write_locked(&mut self, writes: &[Write]) -> Result<()> {
-        let all_won = write_all(&mut self.0, writes).await?.into_iter().all(|won| won);
-        all_won.then_some(()).ok_or_else(|| StoreError::unexpected("a locked subscription has moved"))
-    }
-}
-
-pub(super) struct Writes;
-
-impl Work for Writes {
-    type Input = Write;
-    type Output = bool;
-
-    async fn run(connection: &mut PgConnection, writes: &[Write]) -> Result<Vec<Result<bool>>> {
-        match write_all(connection, writes).await {
-            Ok(results) => return Ok(results.into_iter().map(Ok).collect()),
-            Err(error @ StoreError::Unavailable(_)) => return Err(error),
-            Err(_) => {}
+    /// Gives the hold that it confirms this metadata.
+    pub fn noting(mut self, version: i64, metadata: Metadata) -> Self {
+        if let Some(closing) =
+            self.closings.iter_mut().find(|it| it.event.change.is_some_and(|change| change.0 == version))
+        {
+            closing.metadata = Some(metadata);
         }
-        // The statement was refused whole. Run each write alone, so that only the one at fault fails.
-        let mut results = Vec::with_capacity(writes.len());
-        for write in writes.chunks(1) {
-            results.push(match write_all(connection, write).await {
-                Err(StoreError::Duplicate(constraint)) if &*constraint == "idempotency_keys_pkey" => Ok(false),
-                result => result.map(|written| written == [true]),
-            });
-        }
-        Ok(results)
+        self
     }
-}
 
-async fn write_all(connection: &mut PgConnection, all: &[Write]) -> Result<Vec<bool>> {
-    // Of several writes to one subscription only the first can hold, and the statement tells them apart by id.
-    let mut seen = HashSet::with_capacity(all.len());
-    let writes: Vec<&Write> = all.iter().filter(|write| seen.insert(&write.step.id)).collect();
-    fn gather<'a, T, I: IntoIterator<Item = &'a T>>(writes: &[&'a Write], rows: impl Fn(&'a Write) -> I) -> Vec<&'a T> {
-        writes.iter().flat_map(|write| rows(write)).collect()
+    pub fn bill_count(&self) -> usize {
+        self.bills.len()
     }
-    let query = sqlx::query_file_scalar!(
-        "src/store/write.sql",
-        gather(&writes, |write| [&write.step]) as _,
-        gather(&writes, |write| &write.state) as _,
-        gather(&writes, |write| &write.rate_plans) as _,
-        gather(&writes, |write| &write.change) as _,
-        gather(&writes, |write| &write.statuses) as _,
-        gather(&writes, |write| &write.events) as _,
-        gather(&writes, |write| &write.key) as _,
-        gather(&writes, |write| write.key.as_ref().map(|_| &write.step.id)) as _,
-    );
-    // `fetch_all` reads on to the server's ready message, which follows the commit.
-    let mut won: HashSet<Id> = query.fetch_all(connection).await?.into_iter().collect();
-    Ok(all.iter().map(|write| won.remove(&write.step.id)).collect())
+
+    fn new(before: &StoredSubscription, next: &Subscription, now: Instant) -> Self {
+        Self {
+            head: Head::of(next),
+            stamp: before.stamp,
+            now,
+            next_due_at: next.next_due(),
+            bills_issued: before.bills_issued,
+            change: None,
+            closings: Vec::new(),
+            repriced: Vec::new(),
+            bills: Vec::new(),
+            events: Vec::with_capacity(2),
+            key: None,
+        }
+    }
+
+    fn event(&self, kind: EventType, change: Option<(i64, i64)>, bill: Option<(i64, Instant)>) -> EventRow {
+        EventRow { subscription_id: self.head.id.clone(), kind, created_at: self.now, change, bill }
+    }
+
+    fn effect(&mut self, next: &Subscription, effect: &Effect, actor: Option<&Label>, cause: Option<Uuid>) {
+        let (kind, turn, by, reverted_by) = match effect.fate {
+            Fate::Applied { turn } => (EventType::Applied, Some(turn), None, None),
+            Fate::Repriced => (EventType::Repriced, None, None, None),
+            Fate::Restored => (EventType::Scheduled, None, None, None),
+            Fate::Cancelled => (EventType::Cancelled, None, actor, None),
+            Fate::Released => (EventType::Released, None, actor, None),
+            Fate::Expired => (EventType::Expired, None, None, None),
+            Fate::Reverted => (EventType::Reverted, None, actor, cause),
+        };
+        let event = || self.event(kind, Some((effect.version, effect.revision)), None);
+        let (announced, event) = (event(), event());
+        self.events.push(announced);
+        match next.waiting.iter().find(|waiting| waiting.intent.version == effect.version) {
+            Some(waiting) => {
+                self.repriced.push(Figures::of(&next.id, effect.revision, &waiting.record, &waiting.state))
+            }
+            None => self.closings.push(Closing { event, turn, by: by.cloned(), reverted_by, metadata: None }),
+        }
+    }
+
+    fn bills(&mut self, before: &StoredSubscription, bills: &[Bill]) {
+        for bill in bills {
+            self.bills_issued += 1;
+            let (key, unit) = ((self.head.id.clone(), self.bills_issued), before.subscription.contract.calendar.unit);
+            self.bills.push(BillRow::new(key, before.customer_id.clone(), unit, bill));
+            self.events.push(self.event(EventType::BillIssued, None, Some((self.bills_issued, bill.at))));
+        }
+    }
 }

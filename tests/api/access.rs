@@ -27,6 +27,7 @@ const ROUTES: &[(&str, &str, Open, &str)] = &[
     ("GET", "/docs/{file}", Public, "swagger-ui.css"),
     ("GET", "/console", Public, ""),
     ("GET", "/console/{file}", Public, "index.html"),
+    ("GET", "/picker.js", Public, ""),
     ("GET", "/whoami", AnyCaller, ""),
     ("GET", "/metrics", Staff, ""),
     ("PUT", "/test-clock", Admin, ""),
@@ -42,6 +43,12 @@ const ROUTES: &[(&str, &str, Open, &str)] = &[
     ("GET", "/subscriptions/{id}/changes", OwnerAndStaff, "subscription"),
     ("POST", "/subscriptions/{id}/change/preview", OwnerAndStaff, "subscription"),
     ("POST", "/subscriptions/{id}/change", OwnerAndAdmin, "subscription"),
+    ("POST", "/subscriptions/{id}/orders", OwnerAndAdmin, "subscription"),
+    ("GET", "/subscriptions/{id}/options", OwnerAndStaff, "subscription"),
+    ("GET", "/subscriptions/{id}/bills", OwnerAndStaff, "subscription"),
+    ("GET", "/bills", Staff, ""),
+    ("GET", "/bills/{id}", OwnerAndStaff, "bill"),
+    ("POST", "/changes/{id}/confirm", Admin, "held"),
     ("POST", "/subscriptions/{id}/add-ons", Admin, "subscription"),
     ("POST", "/subscriptions/{id}/add-ons/remove", Admin, "subscription"),
     ("POST", "/subscriptions/{id}/end", Admin, "subscription"),
@@ -82,10 +89,12 @@ async fn subject(world: &World, subscription: &str, kind: &str) -> String {
         "subscription" => return subscription.into(),
         "applied" => world.api.change(subscription, to("pro", json!({}))).await.is(201),
         "scheduled" => world.api.change(subscription, to("pro", json!({"change_at": "end_of_period"}))).await.is(201),
+        "held" => world.api.change(subscription, to("pro", json!({"hold": true}))).await.is(201),
+        "bill" => world.api.get(&format!("/subscriptions/{subscription}/bills")).await.is(200)["data"][0].take(),
         "batch" => world.api.priced_batch(json!({"subscription_ids": [subscription]}), to("pro", json!({}))).await,
         "delivery" => {
             let event = world.api.events().await.remove(0);
-            world.sql("INSERT INTO webhook_deliveries (position) VALUES (1) ON CONFLICT DO NOTHING").await;
+            world.sql("INSERT INTO webhook_deliveries (position) SELECT min(position) FROM events WHERE version IS NOT NULL ON CONFLICT DO NOTHING").await;
             event
         }
         literal => return literal.into(),
@@ -104,6 +113,7 @@ fn body(method: &str, route: &str) -> String {
         }
         (_, "subscriptions") => json!({"plan_id": "basic", "currency": "USD", "billing_period": "MONTHLY"}),
         (_, "change" | "preview" | "execute") => to("pro", json!({})),
+        (_, "orders") => json!({"actions": [{"type": "change", "quantity": 2}]}),
         (_, "add-ons") => json!({"plan_id": "pro"}),
         (_, "remove") => json!({"product_rate_plan_id": "extra"}),
         (_, "batches") => json!({"filter": {"subscription_ids": []}, "change": to("pro", json!({}))}),

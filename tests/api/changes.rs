@@ -33,7 +33,11 @@ async fn a_preview_writes_nothing() {
         let record = api.post(&format!("/subscriptions/s/{path}"), to("pro", json!({}))).await.is(200);
         assert_has(&record, json!({"id": null, "status": "preview", "first_billing_amount": "25.00"}));
     }
-    for table in ["changes", "event_outbox", "events", "idempotency_keys", "subscriptions WHERE version > 1"] {
+    let of_changes = ["event_outbox WHERE version > 0", "events WHERE version > 0", "bills WHERE reason <> 'start'"];
+    for table in ["changes", "idempotency_keys", "subscriptions WHERE document ->> 'version' <> '1'"]
+        .into_iter()
+        .chain(of_changes)
+    {
         assert_eq!(world.count(table).await, 0, "{table}");
     }
 }
@@ -202,7 +206,7 @@ async fn a_scheduled_change_keeps_its_price_and_applies_by_time_alone() {
     until("the job has run", async || (world.count("changes WHERE status = 'applied'").await == 1).then_some(())).await;
     assert_eq!(world.api.subscription("s").await, by_time);
     world.api.undo("cancel", &record).await.fails(409, "not_cancellable");
-    world.api.change("s", to("pro", json!({"quantity": 2}))).await.fails(422, "unknown_plan");
+    world.api.change("s", to("pro", json!({"billing_period_count": 2}))).await.fails(422, "unknown_plan");
 }
 
 #[tokio::test]
@@ -239,9 +243,14 @@ async fn before_a_future_start_the_plan_is_swapped_at_once() {
 async fn the_database_refuses_to_alter_a_record() {
     let world = World::mid_april().await;
     world.api.change("s", to("pro", json!({}))).await.is(201);
-    for statement in
-        ["UPDATE changes SET charge = 31, first_billing = 26", "DELETE FROM changes", "UPDATE states SET balance = -1"]
-    {
+    for statement in [
+        "UPDATE changes SET charged = 31, first_billing = 26",
+        "UPDATE changes SET revision = 9, record = '{}', status = 'scheduled'",
+        "DELETE FROM changes",
+        "UPDATE origins SET state = '{}'",
+        "UPDATE bills SET total = 0",
+        "DELETE FROM bills",
+    ] {
         let refusal = sqlx::raw_sql(statement).execute(&mut world.connect().await).await.unwrap_err();
         assert!(refusal.to_string().contains("cannot be altered"), "{refusal}");
     }

@@ -37,7 +37,7 @@ async fn one_key_creates_one_of_anything() {
     let world = World::mid_april().await;
     let plan = json!({"name": "Plan", "prices": [{"currency": "USD", "billing_period": "DAILY", "amount": 1}]});
     for (path, body, status, rows) in [
-        ("/plans", plan, 201, "plans WHERE name = 'Plan'"),
+        ("/plans", plan, 201, "plans WHERE id LIKE 'plan%'"),
         (
             "/subscriptions",
             json!({"plan_id": "pro", "currency": "USD", "billing_period": "MONTHLY"}),
@@ -201,6 +201,6 @@ async fn each_http_thread_reads_on_its_own_connection_and_sees_the_latest_write(
             assert_has(&reader.preview("s", to("pro", json!({}))).await.is(200), expected.clone());
         }
     }
-    let reading = "pg_stat_activity WHERE datname = current_database() AND query LIKE '-- Everything that pricing%'";
+    let reading = "pg_stat_activity WHERE datname = current_database() AND query LIKE 'WITH held AS%'";
     assert_eq!(world.count(reading).await, 3);
 }

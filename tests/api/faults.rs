@@ -155,7 +155,7 @@ async fn the_databases_answer_is_lost_after_the_commit() {
 #[tokio::test]
 async fn the_client_is_cut_off_before_the_answer() {
     let world = World::mid_april().await;
-    let lock = world.sql("BEGIN; LOCK states IN SHARE MODE").await;
+    let lock = world.sql("BEGIN; LOCK changes IN SHARE MODE").await;
     let body = json!({"plan_id": "extra"}).to_string();
     let head = format!(
         "x-api-key: {ADMIN_KEY}\r\nidempotency-key: k\r\ncontent-type: application/json\r\ncontent-length: {}",
@@ -237,7 +237,7 @@ async fn slow_and_idle_clients_are_let_go() {
 #[tokio::test]
 async fn sigterm_lets_requests_in_flight_finish() {
     let mut world = World::mid_april().await;
-    let lock = world.sql("BEGIN; LOCK states IN SHARE MODE").await;
+    let lock = world.sql("BEGIN; LOCK changes IN SHARE MODE").await;
     let _idle = TcpStream::connect(world.server.address()).await.unwrap();
     let stopping = async {
         world.until_blocked(1, "WITH tried").await;

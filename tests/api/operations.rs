@@ -72,18 +72,29 @@ async fn migrate_prepares_an_empty_database_and_may_be_repeated() {
 #[tokio::test]
 async fn verify_names_each_subscription_that_was_tampered_with() {
     let world = World::new().await;
+    let edit = |table: &str, column: &str, path: &str, value: &str| {
+        let key = if table == "subscriptions" { "id" } else { "subscription_id" };
+        format!(
+            "UPDATE {table} SET {column} = jsonb_set({column}::jsonb, '{{{path}}}', '{value}')::json WHERE {key} = $"
+        )
+    };
     let tamperings = [
-        ("UPDATE subscriptions SET state_version = 1 WHERE id = $", "its history leads to state 2"),
-        ("UPDATE states SET balance = -1 WHERE version = 2 AND subscription_id = $", "carries forward another amount"),
+        (edit("subscriptions", "document", "state,version", "1"), "its history leads to state 2"),
+        (edit("subscriptions", "document", "state,purse,tax", r#""-1.00 USD""#), "not those that its history leads to"),
+        (edit("changes", "state", "purse,balance", r#""-1.00 USD""#), "carries forward another amount"),
+        (edit("changes", "state", "rate_plans,0,terms,quantity", "9"), "is not reflected in the state"),
+        (edit("changes", "state", "rate_plans,0,span,paid", r#""99.00 USD""#), "span whose value"),
+        (edit("changes", "record", "lines,0,amount", r#""9.00 USD""#), "do not add up"),
+        (edit("bills", "document", "bill,total", r#""9.00 USD""#), "bill 1 is not the one that its history gives"),
+        (edit("subscriptions", "document", "state,rate_plans", "[]"), "has no base plan"),
         (
-            "UPDATE rate_plans SET quantity = 9 WHERE version = 2 AND subscription_id = $",
-            "is not reflected in the state",
+            "DELETE FROM bills WHERE number = 2 AND subscription_id = $".into(),
+            "it has 1 bills, but its history gives 2",
         ),
-        ("UPDATE rate_plans SET span_paid = 99 WHERE version = 2 AND subscription_id = $", "span whose value"),
-        ("UPDATE changes SET lines = lines[2:] WHERE subscription_id = $", "do not add up"),
-        ("DELETE FROM events WHERE subscription_id = $", "does not have the events"),
-        ("DELETE FROM changes WHERE subscription_id = $", "its history leads to state 1"),
-        ("DELETE FROM rate_plans WHERE subscription_id = $", "has no base plan"),
+        ("DELETE FROM events WHERE bill_number = 1 AND subscription_id = $".into(), "bill 1 has 0 events"),
+        ("DELETE FROM events WHERE version = 2 AND subscription_id = $".into(), "does not have the events"),
+        ("DELETE FROM changes WHERE subscription_id = $".into(), "its history leads to state 1"),
+        ("DELETE FROM origins WHERE subscription_id = $".into(), "its first state is missing"),
     ];
     world.api.import_book(tamperings.len() + 1).await;
     for index in 0..=tamperings.len() {

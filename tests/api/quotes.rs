@@ -93,9 +93,10 @@ async fn a_quote_fails_once_the_period_has_turned() {
     let world = World::mid_april().await;
     for change_at in ["immediate", "end_of_period"] {
         world.api.set_clock("2025-04-30T23:50:00Z").await;
-        let (request, _) = quoted(&world.api, "s", to("pro", json!({"change_at": change_at}))).await;
+        world.api.subscribe(change_at, "basic", json!({"start_date": "2025-04-01"})).await;
+        let (request, _) = quoted(&world.api, change_at, to("pro", json!({"change_at": change_at}))).await;
         world.api.set_clock("2025-05-01T00:00:00Z").await;
-        world.api.change("s", request).await.fails(409, "quote_stale");
+        world.api.change(change_at, request).await.fails(409, "quote_stale");
     }
 }
 

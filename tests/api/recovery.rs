@@ -78,6 +78,10 @@ async fn a_synchronous_standby_is_away() {
     let server = serve(&primary.url(), &[("PLANSHIFT_POOL_SIZE", "2")]).await;
     add_catalog(&server.api).await;
     server.api.import_book(4).await;
+    // With their first bills issued, a change is the first thing that each has to write.
+    for index in 0..4 {
+        server.api.get(&format!("/subscriptions/s{index:05}/bills")).await.is(200);
+    }
     let mut standby = primary.standby().await;
     primary.require_standby().await;
     let change = async |index: usize| {

@@ -89,7 +89,14 @@ async fn waiting_changes_apply_at_their_instant_and_an_old_cursor_sees_each_once
 #[tokio::test]
 async fn old_changes_are_cancelled_and_reverted_in_turn() {
     let world = upgraded().await;
-    replay(&world.api, "undoing").await;
+    let corrections = [
+        // Reverting an ending warns of the credit that it takes back.
+        r#"/ended/changes?limit=1 /data/0/warnings is ["The ending left 20.00 USD of credit"#,
+        // Reverting a change brings back the downgrade that it replaced.
+        r#"/replaced /next_billing_amount is "10.00""#,
+        "/replaced /pending_change_id is",
+    ];
+    crate::support::release::replay_but_for(&world.api, "undoing", &corrections).await;
     world.assert_verified().await;
 }
 

@@ -2,27 +2,29 @@
 //! The TypeScript client spells each path differently from the Python one, so each handler has two routes.
 
 use axum::extract::RawQuery;
-use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
 use utoipa_axum::{router::UtoipaMethodRouter, routes};
 use uuid::Uuid;
 
-use super::PREFIX;
+use super::error::PREFIX;
 use crate::{
-    engine::{
-        BillingCadence, BillingCycle, BillingPeriod, ChangeKind, ChangeType, Id, Instant, Metadata, Refusal, keywords,
-    },
+    engine::{ChangeKind, Id, Instant, Refusal},
     http::{
-        App, Routes, State,
+        app::{App, Routes, State},
         extract::{Conditions, Json, Named, Nothing, Query},
-        page::Paging,
         reply::{Reply, ok},
     },
     service::{Caller, Error, Result},
     store::{Change, ChangeStatus},
+    wire::{
+        flexprice::schedules::{
+            FlexpriceCancelRequest, FlexpriceCancellation, FlexpriceSchedule, FlexpriceScheduleStatus,
+            FlexpriceSchedules,
+        },
+        page::Paging,
+    },
 };
 
-pub(super) fn routes() -> Routes {
+pub(crate) fn routes() -> Routes {
     let both = |routes: Routes, (route, typescript_path): (UtoipaMethodRouter<std::sync::Arc<App>>, &str)| {
         let mut twin = route.clone();
         twin.1.paths = std::mem::take(&mut twin.1.paths)
@@ -42,140 +44,6 @@ pub(super) fn routes() -> Routes {
     ]
     .into_iter()
     .fold(Routes::new(), both)
-}
-
-keywords! {
-    /// Flexprice's statuses. Here a schedule is never `executing` or `failed`.
-    enum FlexpriceScheduleStatus {
-        Pending = "pending",
-        Executing = "executing",
-        Executed = "executed",
-        Cancelled = "cancelled",
-        Failed = "failed",
-    }
-}
-
-impl FlexpriceScheduleStatus {
-    fn of(status: ChangeStatus) -> Self {
-        match status {
-            ChangeStatus::Preview | ChangeStatus::Scheduled => Self::Pending,
-            ChangeStatus::Applied | ChangeStatus::Reverted => Self::Executed,
-            ChangeStatus::Cancelled => Self::Cancelled,
-        }
-    }
-}
-
-#[derive(Serialize, ToSchema)]
-struct FlexpriceSchedule {
-    /// The change's id.
-    id: Uuid,
-    subscription_id: Id,
-    schedule_type: ChangeKind,
-    scheduled_at: Instant,
-    status: FlexpriceScheduleStatus,
-    configuration: FlexpriceConfiguration,
-    configuration_details: FlexpriceConfigurationDetails,
-    executed_at: Option<Instant>,
-    cancelled_at: Option<Instant>,
-    /// Always null: see `execution_details`.
-    execution_result: Option<String>,
-    /// Null until it is executed.
-    execution_details: Option<FlexpriceExecutionDetails>,
-    /// Always null.
-    error_message: Option<String>,
-    days_until_execution: i64,
-    can_be_cancelled: bool,
-    metadata: Metadata,
-    created_at: Instant,
-    updated_at: Instant,
-}
-
-#[derive(Serialize, ToSchema)]
-struct FlexpriceConfiguration {
-    target_plan_id: Option<Id>,
-    billing_cadence: BillingCadence,
-    billing_cycle: BillingCycle,
-    billing_period: BillingPeriod,
-    billing_period_count: i16,
-}
-
-/// The Python client reads this in preference to `configuration`, which it marks as deprecated.
-#[derive(Serialize, ToSchema)]
-struct FlexpriceConfigurationDetails {
-    plan_change: FlexpriceTarget,
-}
-
-#[derive(Serialize, ToSchema)]
-struct FlexpriceTarget {
-    target_plan_id: Option<Id>,
-}
-
-#[derive(Serialize, ToSchema)]
-struct FlexpriceExecutionDetails {
-    plan_change: FlexpriceOutcome,
-}
-
-#[derive(Serialize, ToSchema)]
-struct FlexpriceOutcome {
-    subscription_id: Id,
-    from_plan_id: Option<Id>,
-    to_plan_id: Option<Id>,
-    change_type: ChangeType,
-    effective_date: Instant,
-}
-
-impl FlexpriceSchedule {
-    fn new(change: &Change, now: Instant) -> Self {
-        use FlexpriceScheduleStatus::{Cancelled, Executed, Pending};
-        let (record, status) = (&change.record, FlexpriceScheduleStatus::of(change.status_at(now)));
-        let executed_at = (status == Executed).then_some(record.effective_at);
-        Self {
-            id: change.id,
-            subscription_id: change.subscription_id.clone(),
-            schedule_type: record.kind,
-            scheduled_at: record.effective_at,
-            status,
-            configuration: FlexpriceConfiguration {
-                target_plan_id: record.to_plan_id.clone(),
-                billing_cadence: record.terms.cadence,
-                billing_cycle: record.terms.cycle,
-                billing_period: record.terms.price.interval.period(),
-                billing_period_count: record.terms.price.interval.count(),
-            },
-            configuration_details: FlexpriceConfigurationDetails {
-                plan_change: FlexpriceTarget { target_plan_id: record.to_plan_id.clone() },
-            },
-            executed_at,
-            cancelled_at: change.closed_at.filter(|_| status == Cancelled),
-            execution_result: None,
-            execution_details: executed_at.map(|effective_date| FlexpriceExecutionDetails {
-                plan_change: FlexpriceOutcome {
-                    subscription_id: change.subscription_id.clone(),
-                    from_plan_id: record.from_plan_id.clone(),
-                    to_plan_id: record.to_plan_id.clone(),
-                    change_type: record.change_type,
-                    effective_date,
-                },
-            }),
-            error_message: None,
-            days_until_execution: if status == Pending {
-                (record.effective_at.seconds() - now.seconds()) / 86_400
-            } else {
-                0
-            },
-            can_be_cancelled: status == Pending,
-            metadata: change.metadata.clone(),
-            created_at: change.created_at,
-            updated_at: change.closed_at.or(executed_at).unwrap_or(change.created_at),
-        }
-    }
-}
-
-#[derive(Serialize, ToSchema)]
-struct FlexpriceSchedules {
-    schedules: Vec<FlexpriceSchedule>,
-    /// How many are in this answer.
-    count: usize,
 }
 
 fn listed(changes: &[Change], now: Instant) -> Reply {
@@ -259,7 +127,7 @@ async fn flexprice_list_schedules(app: State, caller: Caller, RawQuery(query): R
 }
 
 async fn schedule(app: &App, caller: &Caller, id: Uuid) -> Result<Change> {
-    let change = Some(app.service.stored_change(caller, id).await?);
+    let change = Some(app.service.read_change(caller, id).await?);
     change
         .filter(|change| change.was_scheduled() && change.record.kind == ChangeKind::PlanChange)
         .ok_or_else(|| Error::not_found("schedule", id))
@@ -270,21 +138,6 @@ async fn schedule(app: &App, caller: &Caller, id: Uuid) -> Result<Change> {
     responses((status = 200, description = "The schedule", body = FlexpriceSchedule)))]
 async fn flexprice_get_schedule(app: State, caller: Caller, Named(id): Named<Uuid>, _: Query<Nothing>) -> Reply {
     Ok(ok(&FlexpriceSchedule::new(&schedule(&app, &caller, id).await?, app.service.clock.now())))
-}
-
-/// The clients may restate the schedule. What they give must agree with the path.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct FlexpriceCancelRequest {
-    schedule_id: Option<Uuid>,
-    subscription_id: Option<Id>,
-    schedule_type: Option<ChangeKind>,
-}
-
-#[derive(Serialize, ToSchema)]
-struct FlexpriceCancellation {
-    status: FlexpriceScheduleStatus,
-    message: &'static str,
 }
 
 /// Cancel a schedule

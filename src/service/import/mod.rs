@@ -13,11 +13,20 @@ use tokio::sync::mpsc;
 
 pub(crate) use crate::sheet::{DateOrder, DecimalMark, Encoding, MAX_BYTES};
 
-use super::{Begun, Call, Caller, Code, Error, Fault, NewSubscription, Result, Service, conclude, pricing::short};
+use super::{
+    access::{Call, Caller},
+    core::Service,
+    error::{Error, Result},
+};
 use crate::{
     engine::{Id, Instant, Plan, Refusal},
     sheet::{Sheet, SheetError},
     store::{Answer, StoredPlan, Transaction},
+    wire::{
+        fingerprint::short,
+        problem::{Code, Fault},
+        signup::NewSubscription,
+    },
 };
 
 const MAX_FAULTS_LISTED: usize = 10_000;
@@ -85,26 +94,24 @@ impl Service {
             Sheet::open(file, options.encoding, options.date_order, options.decimal_mark)
         });
         let sheet = opening.await.map_err(stopped)??;
-        let mut transaction = match self.begin(call).await? {
-            Begun::Fresh(transaction) => transaction,
-            Begun::Replay(answer) => return Ok(answer),
-        };
-        transaction.lock_imports().await?;
+        self.idempotently(call, |mut transaction| async move {
+            transaction.lock_imports().await?;
 
-        let (total, mut done) = (sheet.rows, 0);
-        let (sender, mut chunks) = mpsc::channel(2);
-        let reading = tokio::task::spawn_blocking(move || {
-            sheet.read(CHUNK_ROWS, row::read, |chunk| sender.blocking_send(chunk).is_ok())
-        });
-        let mut import = Import::new(total, options.dry_run, self.clock.now());
-        while let Some(chunk) = chunks.recv().await {
-            done += chunk.len() as u64;
-            import.take(&mut transaction, chunk).await?;
-            progress(done, total);
-        }
-        reading.await.map_err(stopped)??;
-        let answer = describe(import.finish()?);
-        if options.dry_run { Ok(answer) } else { conclude(transaction, call, answer).await }
+            let (total, mut done) = (sheet.rows, 0);
+            let (sender, mut chunks) = mpsc::channel(2);
+            let reading = tokio::task::spawn_blocking(move || {
+                sheet.read(CHUNK_ROWS, row::read, |chunk| sender.blocking_send(chunk).is_ok())
+            });
+            let mut import = Import::new(total, options.dry_run, self.clock.now());
+            while let Some(chunk) = chunks.recv().await {
+                done += chunk.len() as u64;
+                import.take(&mut transaction, chunk).await?;
+                progress(done, total);
+            }
+            reading.await.map_err(stopped)??;
+            Ok((transaction, describe(import.finish()?)))
+        })
+        .await
     }
 
     /// A dry run is a preview, so a viewer may make one.
@@ -167,8 +174,8 @@ impl Import {
                     let detail = format!("subscription {} exists, and was created with other values", signup.id);
                     self.refuse(*line, vec![Refusal::invalid("/id", detail)]);
                 }
-                None => match new.start(signup, *digest, self.now) {
-                    Ok(stored) => created.push(stored),
+                None => match new.start(signup, self.now) {
+                    Ok(stored) => created.push((stored, *digest)),
                     Err(refusal) => self.refuse(*line, vec![refusal]),
                 },
             }

@@ -6,12 +6,12 @@ use csv::StringRecord;
 
 use crate::{
     engine::{BillingCadence, BillingCycle, BillingPeriod, Currency, Metadata, ProrationUnit, Refusal, Zone},
-    service::NewSubscription,
     sheet::{
         Conventions,
         columns::{Column, Header, REQUIRED, same_word, trimmed},
         dates, numbers,
     },
+    wire::signup::NewSubscription,
 };
 
 struct Cells<'a> {
@@ -112,6 +112,8 @@ pub(super) fn read(
             subscription_rate_plan_number,
             add_ons,
             metadata,
+            discount: None,
+            tax_inclusive: None,
         }),
         _ => Err(cells.faults),
     }

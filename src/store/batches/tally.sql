@@ -1,4 +1,5 @@
 -- Adds chunk $2 of batch $1, whose ids run from $3 to $4, to the batch's counts. $5: it was priced, not committed.
+-- $6 of its ids turned out not to be in the cohort.
 WITH groups AS (
     SELECT outcome, currency, cause, count(*) AS n, bool_or(pinned) AS pinned, min(detail) AS example,
         sum(credit) AS credit, sum(charge) AS charge, sum(amount_due) AS amount_due, sum(mrr_change) AS mrr_change
@@ -6,14 +7,14 @@ WITH groups AS (
     WHERE batch_id = $1 AND subscription_id BETWEEN $3 AND $4 AND ($5 OR outcome <> 'refused')
     GROUP BY outcome, currency, cause
 ), totals AS (
-    INSERT INTO batch_totals AS t
+    INSERT INTO batch_totals AS t (batch_id, outcome, currency, subscriptions, credit, charge, amount_due, mrr_change)
     SELECT $1, outcome, currency, n, credit, charge, amount_due, mrr_change FROM groups WHERE cause IS NULL
     ON CONFLICT (batch_id, outcome, currency) DO UPDATE
     SET subscriptions = t.subscriptions + excluded.subscriptions, credit = t.credit + excluded.credit,
         charge = t.charge + excluded.charge, amount_due = t.amount_due + excluded.amount_due,
         mrr_change = t.mrr_change + excluded.mrr_change
 ), causes AS (
-    INSERT INTO batch_causes AS c
+    INSERT INTO batch_causes AS c (batch_id, outcome, cause, subscriptions, example)
     SELECT $1, outcome, cause, sum(n), min(example) FROM groups WHERE cause IS NOT NULL GROUP BY outcome, cause
     ON CONFLICT (batch_id, outcome, cause) DO UPDATE SET subscriptions = c.subscriptions + excluded.subscriptions
 ), counts AS (
@@ -24,14 +25,14 @@ WITH groups AS (
         coalesce(bool_or(pinned), false) AS pinned
     FROM groups
 ), staged AS (
-    UPDATE batch_chunks SET stage = CASE WHEN counts.priced > 0 THEN 'committing' ELSE 'done' END::batch_status
+    UPDATE batch_chunks SET stage = CASE WHEN counts.priced > 0 THEN 'committing' ELSE 'done' END
     FROM counts WHERE batch_id = $1 AND chunk = $2
 )
 UPDATE batches b
 SET priced = b.priced + c.priced, refused = b.refused + c.refused, committed = b.committed + c.committed,
-    skipped = b.skipped + c.skipped, pinned = b.pinned OR c.pinned,
+    skipped = b.skipped + c.skipped, pinned = b.pinned OR c.pinned, total = b.total - $6,
     status = CASE
-        WHEN $5 AND b.priced + c.priced + b.refused + c.refused = b.total THEN 'ready'
+        WHEN $5 AND b.priced + c.priced + b.refused + c.refused = b.total - $6 THEN 'ready'
         WHEN NOT $5 AND b.committed + c.committed + b.skipped + c.skipped = b.priced THEN 'done'
         ELSE b.status
     END

@@ -85,10 +85,18 @@ impl Exchange {
 
 /// Sends a scene's requests, and asserts that each answer holds all that the release's did.
 pub async fn replay(api: &Client, scene: &str) {
+    replay_but_for(api, scene, &[]).await;
+}
+
+/// The same, apart from results that have been corrected: each must be named by a difference.
+pub async fn replay_but_for(api: &Client, scene: &str, corrections: &[&str]) {
     let mut found = Vec::new();
     for (line, exchange) in (1..).zip(exchanges(scene)) {
         let place = format!("{scene}.jsonl:{line} {} {}", exchange.method, exchange.path);
         found.extend(exchange.differences(&exchange.send(api).await).iter().map(|what| format!("{place} {what}")));
+    }
+    for correction in corrections {
+        assert_eq!(found.extract_if(.., |difference| difference.contains(correction)).count(), 1, "{correction}");
     }
     assert!(found.is_empty(), "{} differences:\n{}", found.len(), found.join("\n"));
 }

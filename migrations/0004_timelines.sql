@@ -1,0 +1,165 @@
+-- Format 2. Keys, filters and the money check are columns; the rest of a row is a JSON document, and `format` says how
+-- to read it. Documents are `json`, not `jsonb`: they are only ever read whole, and converting them costs more than
+-- storing them. Keywords are text, so a new one needs no migration.
+--
+-- The service converts the rows of format 1 between this file and the next, in the same transaction.
+--
+-- Nothing has a foreign key to its subscription. One statement writes a row with its parent, parents are never deleted,
+-- and the checks would cost a tenth of a commit. `planshift verify` checks those links.
+
+DROP FUNCTION change_at_version, stored_answer;
+DROP TYPE subscription_move, status_move, new_event, row_result;
+DROP INDEX subscriptions_by_customer, subscriptions_falling_due, changes_by_id, changes_scheduled_ahead;
+ALTER TABLE subscriptions RENAME TO format_1_subscriptions;
+ALTER TABLE changes RENAME TO format_1_changes;
+ALTER INDEX subscriptions_pkey RENAME TO format_1_subscriptions_pkey;
+ALTER INDEX changes_pkey RENAME TO format_1_changes_pkey;
+
+ALTER TABLE plans ADD format smallint, ADD document json, ALTER name DROP NOT NULL;
+
+-- The one row that a change or a renewal updates.
+CREATE TABLE subscriptions (
+    id                   text COLLATE "C" PRIMARY KEY,
+    customer_id          text COLLATE "C",
+    metadata             jsonb NOT NULL,
+    -- Of the request that created it: a repeated import recognises its own rows by this.
+    signup_digest        bytea NOT NULL,
+    created_at           timestamptz NOT NULL,
+    -- Counts the writes. Each goes ahead only at the count that it read.
+    stamp                bigint NOT NULL DEFAULT 0,
+    bills_issued         bigint NOT NULL DEFAULT 0,
+    -- Until a converted subscription is first written: time up to here was billed without this service.
+    bills_from           timestamptz,
+    -- No later than the next thing that time does to it.
+    next_due_at          timestamptz,
+    -- The rest repeats the document, for filters. The first three are the base plan's until `waiting_at`.
+    plan_id              text COLLATE "C" NOT NULL,
+    billing_period       text NOT NULL,
+    billing_period_count smallint NOT NULL,
+    currency             text NOT NULL,
+    -- Every plan that it holds or is to hold, separated by commas.
+    plan_ids             text NOT NULL,
+    waiting_at           timestamptz,
+    ends_at              timestamptz,
+    format               smallint NOT NULL,
+    document             json NOT NULL
+) WITH (fillfactor = 80, toast_tuple_target = 8160);
+
+-- The state that each subscription was created in. Its history starts here.
+CREATE TABLE origins (
+    subscription_id text COLLATE "C" PRIMARY KEY,
+    bills_from      timestamptz,
+    format          smallint NOT NULL,
+    state           json NOT NULL
+);
+
+CREATE TABLE changes (
+    subscription_id text COLLATE "C" NOT NULL,
+    version         bigint NOT NULL,
+    id              uuid NOT NULL,
+    kind            text NOT NULL,
+    customer_id     text,
+    metadata        jsonb NOT NULL,
+    created_at      timestamptz NOT NULL,
+    created_by      text NOT NULL,
+    batch_id        uuid,
+    reverts         uuid,
+    -- The waiting changes that it cancelled.
+    cancelled       json,
+    -- Its figures, which are fixed once it no longer waits. `revision` is the subscription version that priced them.
+    revision        bigint NOT NULL,
+    effective_at    timestamptz NOT NULL,
+    opening_balance numeric NOT NULL,
+    charged         numeric NOT NULL,
+    credited        numeric NOT NULL,
+    first_billing   numeric NOT NULL,
+    carry_forward   numeric NOT NULL,
+    format          smallint NOT NULL,
+    record          json NOT NULL,
+    state           json NOT NULL,
+    -- Its fate. `turn` is the subscription version at which it took effect.
+    status          text NOT NULL,
+    turn            bigint,
+    closed_at       timestamptz,
+    closed_by       text,
+    reverted_by     uuid,
+    PRIMARY KEY (subscription_id, version),
+    CONSTRAINT money_is_conserved CHECK (
+        first_billing + carry_forward = charged - credited + opening_balance
+        AND least(first_billing, credited, -carry_forward, -opening_balance) >= 0
+    )
+) WITH (toast_tuple_target = 8160);
+
+-- What a waiting change said before it was priced again, for the events that announced it so.
+CREATE TABLE earlier_figures (
+    subscription_id text COLLATE "C" NOT NULL,
+    version         bigint NOT NULL,
+    revision        bigint NOT NULL,
+    closed_at       timestamptz,
+    closed_by       text,
+    format          smallint NOT NULL,
+    record          json NOT NULL,
+    PRIMARY KEY (subscription_id, version, revision)
+);
+
+CREATE TABLE bills (
+    subscription_id text COLLATE "C" NOT NULL,
+    -- From 1, with no gaps.
+    number          bigint NOT NULL,
+    customer_id     text,
+    reason          text NOT NULL,
+    due_at          timestamptz NOT NULL,
+    total           numeric NOT NULL,
+    format          smallint NOT NULL,
+    document        json NOT NULL,
+    PRIMARY KEY (subscription_id, number),
+    CONSTRAINT only_refunds_are_negative CHECK (total >= 0 OR reason IN ('reversal', 'pay_out'))
+) WITH (toast_tuple_target = 8160);
+
+-- Names what may change rather than what may not, so that a column added later is history too.
+CREATE FUNCTION keep_history() RETURNS trigger LANGUAGE plpgsql AS $$
+DECLARE
+    rest record := NEW;
+BEGIN
+    rest.status := OLD.status; rest.turn := OLD.turn; rest.reverted_by := OLD.reverted_by;
+    rest.closed_at := OLD.closed_at; rest.closed_by := OLD.closed_by;
+    IF OLD.status = 'held' THEN
+        rest.metadata := OLD.metadata;
+    END IF;
+    IF NEW.revision > OLD.revision AND OLD.turn IS NULL AND NEW.status = 'scheduled' THEN
+        INSERT INTO earlier_figures (subscription_id, version, revision, closed_at, closed_by, format, record)
+        VALUES (OLD.subscription_id, OLD.version, OLD.revision, OLD.closed_at, OLD.closed_by, OLD.format, OLD.record);
+        rest.revision := OLD.revision; rest.effective_at := OLD.effective_at;
+        rest.opening_balance := OLD.opening_balance; rest.charged := OLD.charged; rest.credited := OLD.credited;
+        rest.first_billing := OLD.first_billing; rest.carry_forward := OLD.carry_forward;
+        rest.format := OLD.format; rest.record := OLD.record; rest.state := OLD.state;
+    END IF;
+    IF rest *<> OLD OR NEW.turn IS DISTINCT FROM coalesce(OLD.turn, NEW.turn) THEN
+        RAISE EXCEPTION 'rows of changes are history and cannot be altered' USING ERRCODE = 'restrict_violation';
+    END IF;
+    RETURN NEW;
+END
+$$;
+
+CREATE TRIGGER figures_are_fixed BEFORE UPDATE ON changes FOR EACH ROW EXECUTE FUNCTION keep_history();
+CREATE TRIGGER history_is_fixed BEFORE DELETE ON changes EXECUTE FUNCTION refuse_to_rewrite_history();
+CREATE TRIGGER history_is_fixed BEFORE DELETE OR UPDATE ON origins EXECUTE FUNCTION refuse_to_rewrite_history();
+CREATE TRIGGER history_is_fixed BEFORE DELETE OR UPDATE ON earlier_figures EXECUTE FUNCTION refuse_to_rewrite_history();
+CREATE TRIGGER history_is_fixed BEFORE DELETE OR UPDATE ON bills EXECUTE FUNCTION refuse_to_rewrite_history();
+
+-- An event names a change by its version, or a bill by its number. Without a revision it means the first figures.
+ALTER TABLE event_outbox
+    ALTER type TYPE text, ALTER version DROP NOT NULL, ADD revision bigint, ADD bill_number bigint, ADD due_at timestamptz;
+ALTER TABLE events
+    ALTER type TYPE text, ALTER version DROP NOT NULL, ADD revision bigint, ADD bill_number bigint, ADD due_at timestamptz;
+
+-- Which recipe made the digest (src/wire/fingerprint.rs).
+ALTER TABLE idempotency_keys ADD recipe smallint NOT NULL DEFAULT 1;
+
+DROP INDEX webhook_deliveries_due, webhook_deliveries_open, batches_at_work;
+ALTER TABLE webhook_deliveries ALTER status DROP DEFAULT, ALTER status TYPE text, ALTER status SET DEFAULT 'pending';
+ALTER TABLE batches ALTER status TYPE text, ADD keep_pending boolean NOT NULL DEFAULT false;
+ALTER TABLE batch_chunks ALTER stage DROP DEFAULT, ALTER stage TYPE text, ALTER stage SET DEFAULT 'pricing';
+ALTER TABLE batch_rows ALTER outcome TYPE text;
+ALTER TABLE batch_totals ALTER outcome TYPE text;
+ALTER TABLE batch_causes ALTER outcome TYPE text;

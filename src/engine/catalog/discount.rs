@@ -1,0 +1,92 @@
+//! Discounts: a percentage or a fixed amount, for good or for a while.
+
+use serde::{Deserialize, Serialize};
+
+use crate::engine::{
+    time::{
+        calendar::Calendar,
+        instant::{Instant, Moment},
+    },
+    values::{amount::Amount, currency::Currency, money::Money, percent::Percent, refusal::Refusal, stored},
+};
+
+/// What a discount takes off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Off {
+    /// Of every rate plan.
+    Percent(#[serde(with = "stored")] Percent),
+    /// Of the base plan's period amount, before proration, and not below zero.
+    Amount(#[serde(with = "stored")] Amount),
+}
+
+/// How long a discount lasts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Lasts {
+    Forever,
+    /// For every span that starts before then.
+    Until(Moment),
+    /// For 1 to 1,000 periods of the base plan.
+    Periods(i64),
+}
+
+/// A discount as it is asked for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Coupon {
+    pub off: Off,
+    pub lasts: Lasts,
+}
+
+/// A discount as a subscription holds it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Discount {
+    pub off: Off,
+    #[serde(default, with = "stored")]
+    pub ends_at: Option<Instant>,
+    /// What `ends_at` is counted from, kept so that it can follow the end of a trial.
+    pub periods: Option<i64>,
+}
+
+impl Discount {
+    /// With a count of periods, `ends_at` is left for the subscription to fill in.
+    pub fn new(Coupon { off, lasts }: Coupon, currency: Currency, calendar: Calendar) -> Result<Option<Self>, Refusal> {
+        if let Off::Amount(amount) = off {
+            Money::from_amount(amount, currency).map_err(|refusal| refusal.under("/discount/amount"))?;
+        }
+        let (ends_at, periods) = match lasts {
+            Lasts::Forever => (None, None),
+            Lasts::Until(moment) => (calendar.resolve_field(Some(moment), "/discount/ends_at")?, None),
+            Lasts::Periods(periods @ 1..=1000) => (None, Some(periods)),
+            Lasts::Periods(_) => return Err(Refusal::invalid("/discount/periods", "use 1 to 1,000 periods")),
+        };
+        Ok((off != Off::Percent(Percent::default())).then_some(Self { off, ends_at, periods }))
+    }
+
+    /// The short form: a percentage, for good.
+    pub fn percent(percent: Percent) -> Option<Self> {
+        (percent != Percent::default()).then_some(Self { off: Off::Percent(percent), ends_at: None, periods: None })
+    }
+
+    /// What it takes off a span of this rate plan that starts then.
+    pub fn on(self, is_base: bool, start: Instant) -> Option<Off> {
+        let reaches = is_base || matches!(self.off, Off::Percent(_));
+        (reaches && self.ends_at.is_none_or(|end| start < end)).then_some(self.off)
+    }
+}
+
+impl Off {
+    /// What is left of a period's amount.
+    pub(crate) fn taken_from(self, listed: Money) -> Money {
+        match self {
+            Self::Percent(percent) => percent.off(listed),
+            Self::Amount(amount) => {
+                listed - Money::from_decimal(amount.0, listed.currency()).unwrap_or(listed).min(listed)
+            }
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! The engine's one entry point: an order in, a record out.
+
+use std::sync::Arc;
+
+use super::{
+    accept::with_plan_ids,
+    customer,
+    draft::Context,
+    price::{Pass, price},
+    schedule::{Arrivals, MAX_WAITING, Shuffle},
+};
+use crate::engine::{
+    catalog::plan::Plan,
+    record::{
+        bill::{Bill, Tab},
+        change::Record,
+    },
+    request::{
+        action::Action,
+        change_request::ChangeRequest,
+        intent::Intent,
+        order::{Order, Slot},
+    },
+    state::{
+        passage::{Effect, Fate},
+        snapshot::State,
+        subscription::{Priced, Subscription},
+    },
+    time::instant::Instant,
+    values::{money::Money, refusal::Refusal},
+};
+
+const HOLD_SECONDS: i64 = 23 * 3_600;
+/// Of the periods since a change that is dated back. Any more are left to [`Subscription::issue_bills`].
+const MOST_BILLS_AT_ONCE: usize = 1000;
+
+/// A change that has been priced.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Decision {
+    pub record: Record,
+    /// The bills that it issues at once.
+    pub bills: Vec<Bill>,
+    /// The subscription with the change applied, scheduled or held.
+    pub next: Subscription,
+    /// The state that the change itself leaves.
+    pub(crate) state: State,
+    pub(crate) effects: Vec<Effect>,
+    /// The waiting changes that it cancelled, which reverting it brings back.
+    pub(crate) cancelled: Vec<Intent>,
+}
+
+impl Decision {
+    /// Whether it can still be applied as it stands: since it was priced, time has moved neither the subscription
+    /// that it started from nor a period that it starts.
+    pub(crate) fn still_holds(&self, before: &Subscription, now: Instant) -> bool {
+        let priced_at = self.next.updated_at;
+        let turns = |state: &State| state.moves_by(now) && state.advanced(&before.contract, priced_at).moves_by(now);
+        !before.moves_between(priced_at, now) && !turns(&self.state)
+    }
+}
+
+impl Subscription {
+    /// Prices an order. `catalog` holds the plans that it names, and those of the subscription.
+    ///
+    /// Bills that had fallen due by `now` are passed over: to have them, call [`Self::issue_bills`] first.
+    pub fn apply(&self, order: &Order, catalog: &[&Plan], now: Instant) -> Result<Decision, Refusal> {
+        order.check()?;
+        customer::may_ask(order)?;
+        let actions = with_plan_ids(order, catalog)?;
+        let mut current = self.as_of(now);
+        let context = Context { id: &self.id, contract: &self.contract, catalog, now: current.updated_at };
+        if current.state.ended_at.is_some() && actions.iter().any(|action| *action != Action::PayOut) {
+            return Err(Refusal::SubscriptionEnded);
+        }
+        current.check_not_held()?;
+        let slot = customer::slot_for(context, order, &actions, &current)?;
+        if slot == Slot::MustBeFree && current.settled(now).pending().is_some() {
+            return Err(Refusal::ChangePending);
+        }
+        let intent = current.accept(context, order, actions, slot)?;
+
+        let (decision, holdable) = if intent.at > context.now {
+            (current.schedule(context, intent)?, None)
+        } else {
+            let priced = price(context, intent, current.state.clone(), &Tab::new(current.state.purse), Pass::First)?;
+            let holdable = order.hold.then(|| priced.intent.clone());
+            (current.bring_in(context, priced)?, holdable)
+        };
+        if order.author.is_customer() {
+            customer::may_take(context, &current, &decision.next, Some((&decision.record, &decision.state)))?;
+        }
+        Ok(match holdable {
+            Some(intent) => current.hold(intent, decision, order.held_from.unwrap_or(context.now)),
+            None => decision,
+        })
+    }
+
+    /// Prices a move to `target`: an order of one action. See the [module's example](crate::engine).
+    pub fn change_plan(&self, target: &Plan, request: &ChangeRequest, now: Instant) -> Result<Decision, Refusal> {
+        self.apply(&request.to_order(&target.listing)?, &[target], now)
+    }
+
+    pub(super) fn check_not_held(&self) -> Result<(), Refusal> {
+        if self.hold.is_some() { Err(Refusal::ChangeHeld) } else { Ok(()) }
+    }
+
+    /// The next version, without the pending change if the intent replaces that.
+    fn making_room_for(&self, intent: &Intent) -> (Self, Arrivals, Shuffle) {
+        let mut next = Self { version: self.version + 1, hold: None, ..self.clone() };
+        let (mut arrivals, mut shuffle) = (Arrivals::default(), Shuffle::default());
+        if let Some(replaced) = next.waiting.iter().position(|waiting| intent.in_slot && waiting.intent.in_slot) {
+            let replaced = next.waiting.remove(replaced);
+            shuffle.note(&replaced.intent, Fate::Cancelled);
+            shuffle.dropped.push(replaced.intent.clone());
+            arrivals.returning = std::mem::take(&mut next.dormant);
+        }
+        (next, arrivals, shuffle)
+    }
+
+    fn schedule(&self, context: Context, intent: Intent) -> Result<Decision, Refusal> {
+        let (mut next, arrivals, mut shuffle) = self.making_room_for(&intent);
+        let replaced = shuffle.dropped.len();
+        next.lay_out(context, Arrivals { new: Some(intent), ..arrivals }, &mut shuffle)?;
+        next.dormant.splice(..0, shuffle.dropped[replaced..].iter().cloned());
+        next.dormant.truncate(MAX_WAITING);
+        let added = next.waiting.iter_mut().find(|waiting| waiting.intent.version == next.version);
+        let Priced { record, state, .. } = Arc::make_mut(added.ok_or(Refusal::NoChange)?);
+        record.displaces = shuffle.displaces;
+        let (record, state) = (record.clone(), state.clone());
+        Ok(Decision { record, bills: Vec::new(), next, state, effects: shuffle.effects, cancelled: shuffle.dropped })
+    }
+
+    /// Puts a change in force, and bills it together with any periods since it was dated.
+    pub(super) fn bring_in(&self, context: Context, priced: Priced) -> Result<Decision, Refusal> {
+        let Priced { intent, mut record, state, .. } = priced;
+        let (mut next, arrivals, mut shuffle) = self.making_room_for(&intent);
+        let mut bills = Vec::from_iter(Bill::of(&record, [self.state.purse, state.purse]));
+        record.due_now = bills.first().map_or(self.contract.zero(), |bill| bill.total);
+        next.state = state.clone();
+        next.lay_out(context, arrivals, &mut shuffle)?;
+        if state.moves_by(context.now) {
+            let since = state.clone().advance(&self.contract, context.now);
+            record.due_now += since.total;
+            record.warnings.push(periods_since(since.amount_due));
+            let passage = next.issue_bills(context.now, MOST_BILLS_AT_ONCE);
+            bills.extend(passage.bills);
+            next = passage.next;
+        }
+        record.displaces = shuffle.displaces;
+        Ok(Decision { record, bills, next, state, effects: shuffle.effects, cancelled: shuffle.dropped })
+    }
+
+    /// Keeps the decision for later and moves nothing. It expires before time could move either subscription, so a
+    /// confirmation in time cannot fail.
+    fn hold(&self, intent: Intent, decision: Decision, from: Instant) -> Decision {
+        let Decision { mut record, state, next, cancelled, .. } = decision;
+        let boundaries = [self.next_due(), next.as_of(self.updated_at).next_due()];
+        record.expires_at = Some(boundaries.into_iter().flatten().fold(from.plus(HOLD_SECONDS), Instant::min));
+        let hold = Priced { intent, record: record.clone(), state: state.clone(), dropped: Vec::new() };
+        let next = Self { version: self.version + 1, hold: Some(Arc::new(hold)), ..self.clone() };
+        Decision { record, bills: Vec::new(), next, state, effects: Vec::new(), cancelled }
+    }
+}
+
+fn periods_since(due: Money) -> String {
+    format!(
+        "The first interval is already over. The periods since then are billed with this change: after carried credit they come to {due} {} before tax, which only due_now includes.",
+        due.currency()
+    )
+}

@@ -1,0 +1,18 @@
+//! Orders. One is accepted as an intent; its actions edit a draft; and settling the draft prices it.
+
+pub(super) mod accept;
+pub(super) mod add_ons;
+pub(super) mod apply;
+pub(super) mod change;
+pub(super) mod credit;
+pub(super) mod customer;
+pub(super) mod draft;
+pub(super) mod lifecycle;
+pub(super) mod options;
+pub(super) mod price;
+pub(super) mod revert;
+pub(super) mod schedule;
+pub(super) mod settle;
+pub(super) mod terms;
+pub(super) mod timing;
+pub(super) mod waiting;

@@ -1,0 +1,179 @@
+//! Undoing the latest change with a compensating record.
+
+use uuid::Uuid;
+
+use super::{
+    apply::Decision,
+    draft::Context,
+    schedule::{Arrivals, Shuffle},
+};
+use crate::engine::{
+    catalog::{
+        classify::{ChangeType, SubType},
+        plan::Plan,
+    },
+    record::{
+        amounts::Amounts,
+        bill::Bill,
+        change::Record,
+        line::{Line, LineKind},
+    },
+    request::{intent::Intent, options::EffectivePolicy, order::ChangeKind},
+    state::{
+        contract::Contract,
+        passage::{Effect, Fate},
+        snapshot::State,
+        subscription::Subscription,
+    },
+    time::instant::Instant,
+    values::{money::Money, refusal::Refusal},
+};
+
+/// What history has kept of an applied change.
+pub(crate) struct Past {
+    pub record: Record,
+    /// The state that it built on, and the one that it left.
+    pub before: State,
+    pub after: State,
+    pub cancelled: Vec<Intent>,
+}
+
+impl State {
+    /// This state, which a change built on, as it is once that change is reverted, and the renewal that comes back if
+    /// the change replaced one.
+    pub fn restored(&self, contract: &Contract, undone: &Record, after: &State) -> (State, Vec<Line>) {
+        let at = contract.calendar.realigned(undone.effective_at);
+        let waited = after.priced_through < undone.effective_at;
+        let mut restored = self.advanced(contract, if waited { at.plus(-1) } else { after.priced_through });
+        let (renewal, _) = restored.turn(contract, at);
+        (restored, renewal)
+    }
+}
+
+impl Subscription {
+    pub(crate) fn revert(&self, past: Past, id: Uuid, catalog: &[&Plan], now: Instant) -> Result<Decision, Refusal> {
+        let (contract, current, undone) = (&self.contract, self.as_of(now), &past.record);
+        let context = Context { id: &self.id, contract, catalog, now: current.updated_at };
+        current.check_not_held()?;
+        if undone.in_slot && current.settled(now).pending().is_some() {
+            return Err(Refusal::NotRevertible("a change is pending: cancel it first"));
+        }
+        if current.state.version != undone.version {
+            return Err(Refusal::NotRevertible("only the latest applied change can be reverted"));
+        }
+        let (restored, renewal) = past.before.restored(contract, undone, &past.after);
+        // Any later boundary of the old plan counts too: its span is over, so it cannot be as it was.
+        if past.after.moves_by(context.now) || restored.moves_by(context.now) {
+            return Err(Refusal::NotRevertible("a period of the old or the new plan has ended since the change"));
+        }
+
+        let lines = [mirrored_lines(undone), undone.supersedes.clone(), renewal].concat();
+        let purses = [current.state.purse, restored.purse];
+        let amounts = mirrored_amounts(undone, &lines, purses.map(|purse| purse.balance));
+        let mut record = reversal(context, undone, &restored, (id, current.version + 1), (lines, amounts));
+        let bills = Vec::from_iter(Bill::of(&record, purses));
+        record.due_now = bills.first().map_or(contract.zero(), |bill| bill.total);
+        let taken_back = purses[1].balance - purses[0].balance;
+        if past.after.ended_at.is_some() && taken_back.exceeds(contract.zero()) {
+            record.warnings.push(format!(
+                "The ending left {taken_back} {} of credit, which is taken back from the balance. If it was paid out without a pay_out order, collect it again: no bill does.",
+                contract.currency
+            ));
+        }
+
+        let mut next = Self { version: record.version, state: restored.clone(), ..current };
+        let mut shuffle = Shuffle::default();
+        shuffle.effects.push(Effect { version: undone.version, revision: undone.version, fate: Fate::Reverted });
+        next.lay_out(context, Arrivals { new: None, returning: past.cancelled }, &mut shuffle)?;
+        next.dormant.retain(|intent| next.waiting.iter().all(|waiting| waiting.intent.id != intent.id));
+        record.displaces = shuffle.displaces;
+        Ok(Decision { record, bills, next, state: restored, effects: shuffle.effects, cancelled: Vec::new() })
+    }
+}
+
+fn reversal(
+    context: Context,
+    undone: &Record,
+    restored: &State,
+    (id, version): (Uuid, i64),
+    (lines, amounts): (Vec<Line>, Amounts),
+) -> Record {
+    let (calendar, held) = (context.contract.calendar, restored.held(undone.slot));
+    let effective_at = calendar.cut(context.now);
+    Record {
+        id,
+        kind: ChangeKind::Reversal,
+        from_plan_id: undone.to_plan_id.clone(),
+        to_plan_id: undone.from_plan_id.clone(),
+        sub_type: match undone.sub_type {
+            SubType::Upgrade => SubType::Downgrade,
+            SubType::Downgrade => SubType::Upgrade,
+            level => level,
+        },
+        change_type: match undone.change_type {
+            ChangeType::Upgrade => ChangeType::Downgrade,
+            ChangeType::Downgrade => ChangeType::Upgrade,
+            level => level,
+        },
+        effective_policy: EffectivePolicy::Immediately,
+        effective_at,
+        first_interval_starts: calendar.date_of(effective_at),
+        next_interval_starts: calendar.date_of(held.map_or(effective_at, |held| held.span.end)),
+        credit_days: 0,
+        amounts,
+        due_now: context.contract.zero(),
+        lines,
+        warnings: Vec::new(),
+        billing_started: undone.billing_started || restored.is_billing(),
+        actions: Vec::new(),
+        displaces: Vec::new(),
+        expires_at: None,
+        version,
+        prior_state: undone.version,
+        calendar,
+        slot: undone.slot,
+        revision: held.map_or(undone.revision, |held| held.revision),
+        terms: held.map_or(&undone.terms, |held| &held.terms).clone(),
+        in_slot: false,
+        supersedes: Vec::new(),
+    }
+}
+
+/// Each credit becomes a charge and each charge a credit. What had not fallen due needs no line.
+fn mirrored_lines(undone: &Record) -> Vec<Line> {
+    let mirrored = undone.billed_lines().map(|line| {
+        let kind = match line.kind {
+            LineKind::Credit => LineKind::Charge,
+            LineKind::PayOut => LineKind::PayOut,
+            _ => LineKind::Credit,
+        };
+        Line { kind, ..line.clone() }
+    });
+    // Credit that became days of the new plan goes back with those days.
+    let days = undone.lines.iter().filter(|line| line.as_days).filter_map(|credit| {
+        let bought = undone.lines.iter().rfind(|line| line.slot == credit.slot)?;
+        let (basis, amount, tax) = (credit.priced(), credit.amount, credit.tax);
+        Some(Line { kind: LineKind::Credit, basis, amount, tax, part: 1, whole: 1, working: None, ..bought.clone() })
+    });
+    mirrored
+        .chain(days)
+        .map(|line| Line { reverses: true, as_days: false, ..line }.described(undone.calendar))
+        .collect()
+}
+
+/// What the customer paid goes back as a refund. The rest of the credit lines returns to the balance, which leaves it
+/// as it was before the change.
+fn mirrored_amounts(undone: &Record, lines: &[Line], [opening, closing]: [Money; 2]) -> Amounts {
+    let (sums, zero) = (Amounts::settle(lines, opening), Money::zero(opening.currency()));
+    let net = sums.first_billing + sums.carry_forward - closing;
+    let paid = if undone.billing_started { undone.amounts.first_billing } else { zero };
+    let refund = paid.max(-net);
+    Amounts {
+        refund,
+        credit: sums.credit - refund,
+        first_billing: net + refund,
+        credit_applied: (sums.charge + sums.arrears - net - refund).max(zero),
+        carry_forward: closing,
+        ..sums
+    }
+}

@@ -1,0 +1,7 @@
+//! What is owed, and why: lines, the record of a change, and bills.
+
+pub(super) mod amounts;
+pub(super) mod bill;
+pub(super) mod change;
+pub(super) mod line;
+pub(super) mod purse;

@@ -1,0 +1,134 @@
+//! A subscription: what is fixed for its life, its state, and the changes that wait.
+//!
+//! Renewals and waiting changes are worked out from the saved state on every read, so time alone moves a subscription.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{contract::Contract, snapshot::State};
+use crate::engine::{
+    record::change::Record,
+    request::intent::Intent,
+    time::instant::Instant,
+    values::{currency::Currency, stored, text::Id},
+};
+
+/// A change that has been priced but is not in force yet: it waits for its instant, or is held until it is paid.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Priced {
+    pub intent: Intent,
+    pub record: Record,
+    /// The state that it leaves.
+    pub state: State,
+    /// The steps that no longer apply, by their place in the intent.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub dropped: Vec<usize>,
+}
+
+impl Priced {
+    pub fn at(&self) -> Instant {
+        self.record.effective_at
+    }
+}
+
+/// A subscription with its base plan, add-ons, carried credit and waiting changes. serde saves and loads it whole.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(remote = "Self", deny_unknown_fields)]
+pub struct Subscription {
+    pub(crate) id: Id,
+    pub(crate) contract: Contract,
+    pub(crate) version: i64,
+    /// The subscription never reads an earlier time than this, whatever a replica's clock says.
+    #[serde(with = "stored")]
+    pub(crate) updated_at: Instant,
+    pub(crate) slots_used: i32,
+    pub(crate) state: State,
+    /// In the order in which they take effect.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) waiting: Vec<Arc<Priced>>,
+    /// Changes that were cancelled only because of one that still waits. They come back if it goes.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) dormant: Vec<Intent>,
+    pub(crate) hold: Option<Arc<Priced>>,
+}
+
+/// A subscription with the changes that have fallen due applied. Renewals are not yet billed.
+#[derive(Clone, Copy)]
+pub(crate) struct Settled<'a> {
+    pub now: Instant,
+    pub version: i64,
+    pub state: &'a State,
+    pub waiting: &'a [Arc<Priced>],
+    pub hold: Option<&'a Arc<Priced>>,
+}
+
+impl<'a> Settled<'a> {
+    /// The waiting change in the slot that the single routes share.
+    pub fn pending(&self) -> Option<&'a Arc<Priced>> {
+        self.waiting.iter().find(|waiting| waiting.intent.in_slot)
+    }
+
+    /// The state that the last waiting change leaves.
+    pub fn final_state(&self) -> &'a State {
+        self.waiting.last().map_or(self.state, |last| &last.state)
+    }
+}
+
+impl Subscription {
+    pub fn id(&self) -> &Id {
+        &self.id
+    }
+
+    pub fn currency(&self) -> Currency {
+        self.contract.currency
+    }
+
+    /// The records of the changes that still wait at `now`, soonest first.
+    pub fn waiting(&self, now: Instant) -> impl Iterator<Item = &Record> {
+        self.settled(now).waiting.iter().map(|waiting| &waiting.record)
+    }
+
+    /// The record of the change that is held at `now`.
+    pub fn held(&self, now: Instant) -> Option<&Record> {
+        self.settled(now).hold.map(|hold| &hold.record)
+    }
+
+    /// The version rises when a change falls due or a hold expires, but not on a renewal.
+    pub(crate) fn settled(&self, now: Instant) -> Settled<'_> {
+        let now = now.max(self.updated_at);
+        let (due, waiting) = self.waiting.split_at(self.waiting.partition_point(|waiting| waiting.at() <= now));
+        let hold = self.hold.as_ref().filter(|hold| hold.record.expires_at.is_some_and(|expiry| now < expiry));
+        let version = self.version + due.len() as i64 + i64::from(self.hold.is_some() != hold.is_some());
+        Settled { now, version, state: due.last().map_or(&self.state, |last| &last.state), waiting, hold }
+    }
+
+    /// The same subscription, moved on to `now` with no account of the bills on the way.
+    pub(crate) fn as_of(&self, now: Instant) -> Self {
+        let Settled { now, version, state, waiting, hold } = self.settled(now);
+        let dormant = self.dormant.iter().filter(|intent| now < intent.at && !waiting.is_empty());
+        Self {
+            id: self.id.clone(),
+            version,
+            updated_at: now,
+            state: state.advanced(&self.contract, now),
+            waiting: waiting.to_vec(),
+            dormant: dormant.cloned().collect(),
+            hold: hold.cloned(),
+            ..*self
+        }
+    }
+
+    /// The next instant at which time alone does something, whether or not that is past.
+    pub(crate) fn next_due(&self) -> Option<Instant> {
+        let expiry = self.hold.as_ref().and_then(|hold| hold.record.expires_at);
+        [self.state.next_boundary(), self.waiting.first().map(|first| first.at()), expiry].into_iter().flatten().min()
+    }
+
+    /// Whether time alone renews or ends anything, or applies a waiting change, in `(from, to]`.
+    pub(crate) fn moves_between(&self, from: Instant, to: Instant) -> bool {
+        let may_move = self.next_due().is_some_and(|due| due <= to);
+        may_move && self.as_of(from).next_due().is_some_and(|due| due <= to)
+    }
+}

@@ -1,0 +1,6 @@
+//! Instants, zones, and the grids of billing periods.
+
+pub(super) mod calendar;
+pub(super) mod grid;
+pub(super) mod instant;
+pub(super) mod zone;

@@ -1,0 +1,97 @@
+//! Issuing the bills that time brings, and reading bills.
+
+use std::future::ready;
+
+use super::{
+    access::{Call, Caller},
+    core::Service,
+    error::{Error, Result},
+    moves::passing_time,
+};
+use crate::{
+    engine::{Id, Instant},
+    store::{Answer, DueCursor, Lookup, StoredBill},
+    wire::bills::BillId,
+};
+
+const CHUNK_SUBSCRIPTIONS: i64 = 1000;
+/// A chunk ends early once it has this many bills, so that long downtime costs no more memory than a short one.
+const CHUNK_BILLS: usize = 4000;
+
+impl Service {
+    /// Stores what time has brought to one chunk of subscriptions: bills, changes that fell due, and holds that expired.
+    /// True when there may be more. `cursor` lets a worker pass rows that it cannot read.
+    pub async fn issue_due_bills(&self, cursor: &mut Option<DueCursor>) -> Result<bool> {
+        let _steady = self.clock.steady().await;
+        let (Some(now), after) = (self.clock.now_if_set(), cursor.take()) else { return Ok(false) };
+        let Some((mut transaction, due)) = self.store.claim_due(now, after.as_ref(), CHUNK_SUBSCRIPTIONS).await? else {
+            return Ok(false);
+        };
+        let loaded = transaction.load(&due.iter().map(|(_, id)| id.clone()).collect::<Vec<_>>(), &[]).await?;
+        let (is_full, mut writes, mut bills) =
+            (due.len() as i64 == CHUNK_SUBSCRIPTIONS, Vec::with_capacity(due.len()), 0);
+        for (at, id) in due {
+            match loaded.subscription(&id) {
+                Ok(stored) => {
+                    bills += stored.map_or(0, |stored| writes.push_mut(passing_time(&stored, now)).bill_count())
+                }
+                Err(error) => tracing::debug!(subscription = &*id, %error, "left for a replica that can read it"),
+            }
+            *cursor = is_full.then_some((at, id));
+            if bills >= CHUNK_BILLS {
+                break;
+            }
+        }
+        drop(loaded);
+        transaction.write_locked(&writes).await?;
+        transaction.commit().await?;
+        Ok(is_full || !writes.is_empty())
+    }
+
+    /// Stores all that time has brought to one subscription.
+    pub(super) async fn catch_up(&self, id: &Id) -> Result<()> {
+        self.advance(&Call::local(), Lookup::of(id), |_| ready(Ok((Answer::default(), None)))).await.map(drop)
+    }
+
+    /// Newest first, and complete up to now.
+    pub async fn bills_of(&self, caller: &Caller, id: &Id, before: Option<i64>, limit: i64) -> Result<Vec<StoredBill>> {
+        caller.may_read(id)?;
+        self.catch_up(id).await?;
+        Ok(self.store.bills_of(id, before.map_or(i64::MAX, |number| number.saturating_sub(1)), limit).await?)
+    }
+
+    pub async fn bill(&self, caller: &Caller, id: &BillId) -> Result<StoredBill> {
+        caller.may_read(&id.subscription)?;
+        let found = self.store.bills_of(&id.subscription, id.number, 1).await?.pop();
+        found.filter(|bill| BillId::of(bill) == *id).ok_or_else(|| Error::not_found("bill", id))
+    }
+
+    /// The bills after a place in the log, each with its own place.
+    pub async fn bills(
+        &self,
+        caller: &Caller,
+        (after, backwards): (Option<i64>, bool),
+        due: [Option<Instant>; 2],
+        limit: i64,
+    ) -> Result<Vec<(i64, StoredBill)>> {
+        caller.must_be_staff()?;
+        self.publish_for_a_reader().await?;
+        Ok(self.store.bills(after, backwards, due, limit).await?)
+    }
+
+    /// Without this, a caller would not see its own change until the background job had run.
+    pub(super) async fn publish_for_a_reader(&self) -> Result<()> {
+        self.store.publish_events(5000).await?;
+        Ok(())
+    }
+
+    /// Freezes the test clock once no job is still using the earlier time.
+    pub async fn set_clock(&self, now: Instant) -> Result<()> {
+        if self.clock.now_if_set().is_none() {
+            self.store.date_upgrade_back(now).await?;
+        }
+        self.clock.freeze(now).await;
+        self.work.notify_waiters();
+        Ok(())
+    }
+}

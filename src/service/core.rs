@@ -1,0 +1,69 @@
+//! What the use cases share.
+
+use std::sync::{Arc, atomic::AtomicBool};
+
+use super::{
+    access::Call,
+    clock::Clock,
+    error::{Error, Result},
+    signer::Signer,
+};
+use crate::{
+    store::{Answer, Store, StoredAnswer, Transaction},
+    wire::problem::Code,
+};
+
+pub(crate) struct Service {
+    pub store: Store,
+    pub clock: Clock,
+    pub(super) signer: Signer,
+    /// Imports take turns in the database; waiting here keeps the queue from holding connections.
+    pub(super) import_turn: tokio::sync::Mutex<()>,
+    /// Whether this process has been asked to commit a batch.
+    pub(super) commits_batches: AtomicBool,
+    /// Rung when this replica makes work for the jobs, which others find by polling.
+    pub work: tokio::sync::Notify,
+}
+
+impl Service {
+    pub async fn new(store: Store, clock: Clock) -> Result<Arc<Self>> {
+        let signer = Signer::new(&store.signing_secret(&rand::random::<[u8; 32]>()).await?)?;
+        Ok(Arc::new(Self {
+            store,
+            clock,
+            signer,
+            import_turn: Default::default(),
+            commits_batches: false.into(),
+            work: Default::default(),
+        }))
+    }
+
+    /// Runs a write in one transaction with its answer, unless the call's key already has one. The write hands the
+    /// transaction back, since a closure that borrowed it could not be sent between threads.
+    pub(super) async fn idempotently<F>(&self, call: &Call, write: impl FnOnce(Transaction) -> F) -> Result<Answer>
+    where
+        F: Future<Output = Result<(Transaction, Answer)>>,
+    {
+        let mut transaction = self.store.begin().await?;
+        if let Some(key) = &call.key
+            && let Some(stored) = transaction.claim_key(key).await?
+        {
+            return replay(stored);
+        }
+        let (mut transaction, answer) = write(transaction).await?;
+        if let Some(key) = &call.key {
+            transaction.store_answer(key, &answer).await?;
+        }
+        transaction.commit().await?;
+        Ok(answer)
+    }
+}
+
+pub(super) fn replay(stored: StoredAnswer) -> Result<Answer> {
+    match stored {
+        StoredAnswer::SameRequest(answer) => Ok(answer),
+        StoredAnswer::OtherRequest => {
+            Err(Error::new(Code::IdempotencyKeyReused, "this Idempotency-Key was used for a different request"))
+        }
+    }
+}

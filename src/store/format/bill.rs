@@ -1,0 +1,91 @@
+//! A bill's row.
+
+use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
+use sqlx::{Row, postgres::PgRow};
+
+use super::document::{self, Document, FORMAT};
+use crate::{
+    engine::{Bill, BillReason, Id, Instant, Label, ProrationUnit},
+    store::{error::Result, table::Bindings},
+};
+
+/// What [`StoredBill::read`] needs of a row called `b`.
+macro_rules! bill_columns {
+    () => {
+        "b.subscription_id, b.number, b.customer_id, b.format, b.document"
+    };
+}
+
+pub(in crate::store) use bill_columns;
+
+#[derive(Clone, Debug)]
+pub(crate) struct StoredBill {
+    pub subscription_id: Id,
+    /// Its place among the subscription's bills, from 1.
+    pub number: i64,
+    pub customer_id: Option<Label>,
+    /// What its lines' fractions count.
+    pub unit: ProrationUnit,
+    pub bill: Bill,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct BillDocument<B> {
+    unit: ProrationUnit,
+    bill: B,
+}
+
+impl StoredBill {
+    pub(in crate::store) fn read(row: &PgRow) -> Result<Self> {
+        let BillDocument { unit, bill } = document::read(row, "document")?;
+        let (subscription_id, number) = (row.try_get("subscription_id")?, row.try_get("number")?);
+        Ok(Self { subscription_id, number, customer_id: row.try_get("customer_id")?, unit, bill })
+    }
+}
+
+/// A bill, ready to insert.
+pub(in crate::store) struct BillRow {
+    subscription_id: Id,
+    number: i64,
+    customer_id: Option<Label>,
+    reason: BillReason,
+    due_at: Instant,
+    total: Decimal,
+    document: Document,
+}
+
+impl BillRow {
+    pub fn new(
+        (subscription_id, number): (Id, i64),
+        customer_id: Option<Label>,
+        unit: ProrationUnit,
+        bill: &Bill,
+    ) -> Self {
+        let document = Document::of(&BillDocument { unit, bill });
+        Self {
+            subscription_id,
+            number,
+            customer_id,
+            reason: bill.reason,
+            due_at: bill.at,
+            total: bill.total.to_decimal(),
+            document,
+        }
+    }
+
+    pub fn insert<'r>(bindings: &mut Bindings, rows: impl IntoIterator<Item = &'r Self>) -> String {
+        bindings
+            .table(rows)
+            .column("subscription_id", |it| &it.subscription_id)
+            .column("number", |it| it.number)
+            .column("customer_id", |it| &it.customer_id)
+            .column("reason", |it| it.reason)
+            .column("due_at", |it| it.due_at)
+            .column("total", |it| it.total)
+            .column("format", |_| FORMAT)
+            .column("document", |it| &it.document)
+            .insert_into("bills")
+    }
+}

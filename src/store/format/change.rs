@@ -1,0 +1,176 @@
+//! A change's row.
+
+use rust_decimal::Decimal;
+use sqlx::{Row, postgres::PgRow, types::Json};
+use uuid::Uuid;
+
+use super::document::{self, Document, FORMAT};
+use crate::{
+    engine::{Id, Instant, Intent, Label, Metadata, Record, State, keywords},
+    store::{
+        columns::spelled,
+        error::Result,
+        table::{Bindings, Table},
+    },
+};
+
+keywords! {
+    /// Where a change is in its life. A `preview` is never stored.
+    pub(crate) enum ChangeStatus {
+        Preview = "preview",
+        Scheduled = "scheduled",
+        Applied = "applied",
+        Cancelled = "cancelled",
+        Reverted = "reverted",
+        Held = "held",
+        Expired = "expired",
+    }
+}
+
+spelled!(ChangeStatus);
+
+/// What [`Change::read`] needs of a row called `c`.
+macro_rules! change_columns {
+    () => {
+        "c.subscription_id, c.customer_id, c.metadata, c.created_at, c.created_by, c.batch_id, c.reverts, c.status,
+         c.closed_at, c.closed_by, c.reverted_by, c.format, c.record"
+    };
+}
+
+pub(in crate::store) use change_columns;
+
+/// A record with its author and its fate.
+#[derive(Clone, Debug)]
+pub(crate) struct Change {
+    pub subscription_id: Id,
+    pub customer_id: Option<Label>,
+    pub record: Record,
+    pub metadata: Metadata,
+    pub created_at: Instant,
+    pub created_by: Label,
+    pub batch_id: Option<Uuid>,
+    /// On a reversal, the change that it undoes.
+    pub reverts: Option<Uuid>,
+    /// As stored: see [`Change::status_at`].
+    pub status: ChangeStatus,
+    /// When, and by whom, it was cancelled or reverted.
+    pub closed_at: Option<Instant>,
+    pub closed_by: Option<Label>,
+    /// The reversal that undid it.
+    pub reverted_by: Option<Uuid>,
+}
+
+impl Change {
+    /// A change applies, and a hold expires, at its instant, whether or not the background job has got to it.
+    pub fn status_at(&self, now: Instant) -> ChangeStatus {
+        match self.status {
+            ChangeStatus::Scheduled if self.record.effective_at <= now => ChangeStatus::Applied,
+            ChangeStatus::Held if self.record.expires_at.is_some_and(|expiry| expiry <= now) => ChangeStatus::Expired,
+            status => status,
+        }
+    }
+
+    /// Whether it was accepted to take effect later.
+    pub fn was_scheduled(&self) -> bool {
+        self.created_at < self.record.effective_at
+    }
+
+    pub(in crate::store) fn read(row: &PgRow) -> Result<Self> {
+        Ok(Self {
+            subscription_id: row.try_get("subscription_id")?,
+            customer_id: row.try_get("customer_id")?,
+            record: document::read(row, "record")?,
+            metadata: row.try_get::<Json<_>, _>("metadata")?.0,
+            created_at: row.try_get("created_at")?,
+            created_by: row.try_get("created_by")?,
+            batch_id: row.try_get("batch_id")?,
+            reverts: row.try_get("reverts")?,
+            status: row.try_get("status")?,
+            closed_at: row.try_get("closed_at")?,
+            closed_by: row.try_get("closed_by")?,
+            reverted_by: row.try_get("reverted_by")?,
+        })
+    }
+}
+
+/// The columns that pricing a waiting change again replaces.
+pub(in crate::store) struct Figures {
+    subscription_id: Id,
+    version: i64,
+    revision: i64,
+    effective_at: Instant,
+    /// The opening balance, what is charged and credited as money, what is due, and what is carried forward.
+    money: [Decimal; 5],
+    record: Document,
+    state: Document,
+}
+
+impl Figures {
+    pub fn of(subscription_id: &Id, revision: i64, record: &Record, state: &State) -> Self {
+        let amounts = &record.amounts;
+        let charged = amounts.charge - amounts.deferred + amounts.arrears + amounts.paid_out;
+        let as_days = record.lines.iter().filter(|line| line.as_days);
+        let credited = as_days.fold(amounts.credit, |credit, line| credit - line.amount);
+        let money = [amounts.opening_balance, charged, credited, amounts.first_billing, amounts.carry_forward];
+        Self {
+            subscription_id: subscription_id.clone(),
+            version: record.version,
+            revision,
+            effective_at: record.effective_at,
+            money: money.map(|amount| amount.to_decimal()),
+            record: Document::of(record),
+            state: Document::of(state),
+        }
+    }
+
+    /// The two keys come first.
+    pub fn columns<'b, 'r, T>(table: Table<'b, 'r, T>, figures: fn(&'r T) -> &'r Self) -> Table<'b, 'r, T> {
+        let names = ["opening_balance", "charged", "credited", "first_billing", "carry_forward"];
+        let table = table
+            .column("subscription_id", |it| &figures(it).subscription_id)
+            .column("version", |it| figures(it).version)
+            .column("revision", |it| figures(it).revision)
+            .column("effective_at", |it| figures(it).effective_at)
+            .column("format", |_| FORMAT)
+            .column("record", |it| &figures(it).record)
+            .column("state", |it| &figures(it).state);
+        names
+            .into_iter()
+            .enumerate()
+            .fold(table, |table, (place, name)| table.column(name, |it| figures(it).money[place]))
+    }
+}
+
+/// A change, ready to insert.
+pub(in crate::store) struct ChangeRow {
+    change: Change,
+    figures: Figures,
+    cancelled: Option<Document>,
+}
+
+impl ChangeRow {
+    pub fn new(change: Change, state: &State, cancelled: &[Intent]) -> Self {
+        let figures = Figures::of(&change.subscription_id, change.record.version, &change.record, state);
+        Self { change, figures, cancelled: (!cancelled.is_empty()).then(|| Document::of(&cancelled)) }
+    }
+
+    pub fn insert<'r>(bindings: &mut Bindings, rows: impl IntoIterator<Item = &'r Self>) -> String {
+        let has_applied = |change: &Change| matches!(change.status, ChangeStatus::Applied | ChangeStatus::Reverted);
+        Figures::columns(bindings.table(rows), |it| &it.figures)
+            .column("id", |it| it.change.record.id)
+            .column("kind", |it| it.change.record.kind)
+            .column("customer_id", |it| &it.change.customer_id)
+            .column("metadata", |it| Json(&it.change.metadata))
+            .column("created_at", |it| it.change.created_at)
+            .column("created_by", |it| &it.change.created_by)
+            .column("batch_id", |it| it.change.batch_id)
+            .column("reverts", |it| it.change.reverts)
+            .column("cancelled", |it| &it.cancelled)
+            .column("status", |it| it.change.status)
+            .column("turn", |it| has_applied(&it.change).then_some(it.change.record.version))
+            .column("closed_at", |it| it.change.closed_at)
+            .column("closed_by", |it| &it.change.closed_by)
+            .column("reverted_by", |it| it.change.reverted_by)
+            .insert_into("changes")
+    }
+}

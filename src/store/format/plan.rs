@@ -1,0 +1,50 @@
+//! A plan's row.
+
+use serde::{Deserialize, Serialize};
+use sqlx::{Row, postgres::PgRow};
+
+use super::document::{self, Document, FORMAT};
+use crate::{
+    engine::{Instant, Label, Plan},
+    store::{
+        error::Result,
+        table::{Bindings, Table},
+    },
+};
+
+#[derive(Clone, Debug)]
+pub(crate) struct StoredPlan {
+    pub plan: Plan,
+    /// Set with or without a grade.
+    pub catalog_group: Option<Label>,
+    pub created_at: Instant,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct PlanDocument<P> {
+    plan: P,
+    catalog_group: Option<Label>,
+}
+
+impl StoredPlan {
+    pub(in crate::store) fn read(row: &PgRow) -> Result<Self> {
+        let PlanDocument { plan, catalog_group } = document::read(row, "document")?;
+        Ok(Self { plan, catalog_group, created_at: row.try_get("created_at")? })
+    }
+
+    /// The id comes first.
+    pub(in crate::store) fn table<'b, 'r>(bindings: &'b mut Bindings, plans: &'r [Self]) -> Table<'b, 'r, Self> {
+        bindings
+            .table(plans)
+            .column("id", |it| &it.plan.listing.id)
+            .column("number", |it| &it.plan.listing.number)
+            .column("self_serve", |it| it.plan.self_serve)
+            .column("archived", |it| it.plan.archived)
+            .column("created_at", |it| it.created_at)
+            .column("format", |_| FORMAT)
+            .column("document", |it| {
+                Document::of(&PlanDocument { plan: &it.plan, catalog_group: it.catalog_group.clone() })
+            })
+    }
+}

@@ -1,0 +1,125 @@
+//! A subscription's row.
+
+use sqlx::{PgConnection, Row, postgres::PgRow, types::Json};
+
+use super::document::{self, Document, FORMAT};
+use crate::{
+    engine::{Currency, Id, Instant, Interval, Label, Metadata, State, Subscription},
+    store::{
+        error::Result,
+        table::{Bindings, Table},
+    },
+};
+
+#[derive(Clone, Debug)]
+pub(crate) struct StoredSubscription {
+    pub subscription: Subscription,
+    pub customer_id: Option<Label>,
+    pub metadata: Metadata,
+    pub created_at: Instant,
+    /// How often the row has been written.
+    pub stamp: i64,
+    pub bills_issued: i64,
+    /// On a subscription that has not been written since the upgrade from format 1: when that was.
+    pub bills_from: Option<Instant>,
+}
+
+impl StoredSubscription {
+    pub fn new(
+        subscription: Subscription,
+        customer_id: Option<Label>,
+        metadata: Metadata,
+        created_at: Instant,
+    ) -> Self {
+        Self { subscription, customer_id, metadata, created_at, stamp: 0, bills_issued: 0, bills_from: None }
+    }
+
+    pub(in crate::store) fn read(row: &PgRow) -> Result<Self> {
+        Ok(Self {
+            subscription: document::read(row, "document")?,
+            customer_id: row.try_get("customer_id")?,
+            metadata: row.try_get::<Json<_>, _>("metadata")?.0,
+            created_at: row.try_get("created_at")?,
+            stamp: row.try_get("stamp")?,
+            bills_issued: row.try_get("bills_issued")?,
+            bills_from: row.try_get("bills_from")?,
+        })
+    }
+}
+
+/// The document, and the columns that repeat it for filters.
+pub(in crate::store) struct Head {
+    pub id: Id,
+    plan_id: Id,
+    interval: Interval,
+    currency: Currency,
+    /// Joined by commas, which no id holds: an array cannot hold arrays of different lengths.
+    plan_ids: String,
+    waiting_at: Option<Instant>,
+    ends_at: Option<Instant>,
+    document: Document,
+}
+
+impl Head {
+    pub fn of(subscription: &Subscription) -> Self {
+        let base = subscription.state.base();
+        Self {
+            id: subscription.id.clone(),
+            plan_id: base.plan.id.clone(),
+            interval: base.terms.price.interval,
+            currency: subscription.currency(),
+            plan_ids: subscription.plan_ids().into_iter().map(|id| &**id).collect::<Vec<_>>().join(","),
+            waiting_at: subscription.waiting.first().map(|first| first.at()),
+            ends_at: subscription.waiting.last().map_or(&subscription.state, |last| &last.state).ends_at(),
+            document: Document::of(subscription),
+        }
+    }
+
+    pub fn columns<'b, 'r, T>(table: Table<'b, 'r, T>, head: fn(&'r T) -> &'r Self) -> Table<'b, 'r, T> {
+        table
+            .column("plan_id", |it| &head(it).plan_id)
+            .column("billing_period", |it| head(it).interval.period())
+            .column("billing_period_count", |it| head(it).interval.count())
+            .column("currency", |it| head(it).currency)
+            .column("plan_ids", |it| &head(it).plan_ids)
+            .column("waiting_at", |it| head(it).waiting_at)
+            .column("ends_at", |it| head(it).ends_at)
+            .column("format", |_| FORMAT)
+            .column("document", |it| &head(it).document)
+    }
+}
+
+/// A subscription as it is first stored.
+pub(in crate::store) struct Arrival<'a> {
+    pub stored: &'a StoredSubscription,
+    pub signup_digest: [u8; 16],
+    pub origin: &'a State,
+    pub next_due_at: Option<Instant>,
+}
+
+pub(in crate::store) async fn insert(connection: &mut PgConnection, arrivals: &[Arrival<'_>]) -> Result<()> {
+    let rows: Vec<_> = arrivals.iter().map(|arrival| (arrival, Head::of(&arrival.stored.subscription))).collect();
+    let mut bindings = Bindings::default();
+    let table = bindings
+        .table(&rows)
+        .column("id", |(_, head)| &head.id)
+        .column("customer_id", |(it, _)| &it.stored.customer_id)
+        .column("metadata", |(it, _)| Json(&it.stored.metadata))
+        .column("signup_digest", |(it, _)| it.signup_digest)
+        .column("created_at", |(it, _)| it.stored.created_at)
+        .column("bills_from", |(it, _)| it.stored.bills_from)
+        .column("next_due_at", |(it, _)| it.next_due_at);
+    let subscriptions = Head::columns(table, |(_, head)| head).insert_into("subscriptions");
+    let origins = bindings
+        .table(&rows)
+        .column("subscription_id", |(_, head)| &head.id)
+        .column("bills_from", |(it, _)| it.stored.bills_from)
+        .column("format", |_| FORMAT)
+        .column("state", |(it, _)| Document::of(it.origin))
+        .insert_into("origins");
+    // The origins wait on the count, so a taken id fails on the subscription's key and not on theirs.
+    let sql =
+        format!("WITH created AS ({subscriptions} RETURNING 1) {origins} WHERE (SELECT count(*) FROM created) > 0");
+    bindings.query(sql)?.execute(connection).await?;
+    Ok(())
+}

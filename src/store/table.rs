@@ -1,0 +1,68 @@
+//! Sends many rows in one statement, as an array for each column. A column's name stands beside its value, so neither
+//! the order of a table's columns nor one added later matters.
+
+use sqlx::{
+    Arguments, AssertSqlSafe, Encode, Postgres, Type,
+    postgres::{PgArguments, PgHasArrayType},
+    query::Query,
+};
+
+use super::error::{Result, StoreError};
+
+/// A statement's arguments. Only names from the source reach its text; every value is bound.
+#[derive(Default)]
+pub(super) struct Bindings {
+    arguments: PgArguments,
+    fault: Option<StoreError>,
+}
+
+impl Bindings {
+    /// Returns the value's placeholder.
+    pub fn value<'v>(&mut self, value: impl Encode<'v, Postgres> + Type<Postgres>) -> String {
+        if let Err(error) = self.arguments.add(value) {
+            self.fault = Some(StoreError::unexpected(error));
+        }
+        format!("${}", self.arguments.len())
+    }
+
+    pub fn table<'r, T>(&mut self, rows: impl IntoIterator<Item = &'r T>) -> Table<'_, 'r, T> {
+        Table { bindings: self, rows: rows.into_iter().collect(), names: Vec::new(), placeholders: Vec::new() }
+    }
+
+    pub fn query(self, sql: String) -> Result<Query<'static, Postgres, PgArguments>> {
+        self.fault.map_or(Ok(sqlx::query_with(AssertSqlSafe(sql), self.arguments)), Err)
+    }
+}
+
+pub(super) struct Table<'b, 'r, T> {
+    bindings: &'b mut Bindings,
+    rows: Vec<&'r T>,
+    names: Vec<&'static str>,
+    placeholders: Vec<String>,
+}
+
+impl<'r, T> Table<'_, 'r, T> {
+    pub fn column<V>(mut self, name: &'static str, value: impl Fn(&'r T) -> V) -> Self
+    where
+        V: Encode<'r, Postgres> + Type<Postgres> + PgHasArrayType,
+    {
+        let values: Vec<V> = self.rows.iter().map(|row| value(row)).collect();
+        self.placeholders.push(self.bindings.value(values));
+        self.names.push(name);
+        self
+    }
+
+    /// For a `FROM` clause, where the rows are called `r`.
+    pub fn source(&self) -> String {
+        format!("unnest({}) r ({})", self.placeholders.join(", "), self.names.join(", "))
+    }
+
+    pub fn insert_into(&self, table: &str) -> String {
+        format!("INSERT INTO {table} ({}) SELECT * FROM {}", self.names.join(", "), self.source())
+    }
+
+    /// For a `SET` clause: every column but the first `keys`.
+    pub fn assignments(&self, keys: usize) -> String {
+        self.names[keys..].iter().map(|name| format!("{name} = r.{name}")).collect::<Vec<_>>().join(", ")
+    }
+}

@@ -1,0 +1,5 @@
+//! Flexprice's shapes, as its published clients read them.
+
+pub(crate) mod changes;
+pub(crate) mod error;
+pub(crate) mod schedules;

@@ -1,0 +1,59 @@
+//! Lists, a page at a time.
+
+use std::{fmt::Display, str::FromStr};
+
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use crate::engine::Refusal;
+
+type Result<T> = std::result::Result<T, Refusal>;
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub(crate) struct Paging {
+    /// Default 100.
+    #[param(minimum = 1, maximum = 1000)]
+    pub limit: Option<i64>,
+    /// The `next_cursor` of the page before.
+    pub cursor: Option<String>,
+}
+
+impl Paging {
+    pub fn limit(&self) -> Result<i64> {
+        match self.limit.unwrap_or(100) {
+            limit @ 1..=1000 => Ok(limit),
+            _ => Err(Refusal::invalid("/limit", "use a limit from 1 to 1,000")),
+        }
+    }
+
+    /// One more than the limit: the extra item shows that another page follows.
+    pub fn to_fetch(&self) -> Result<i64> {
+        Ok(self.limit()? + 1)
+    }
+
+    pub fn cursor<T: FromStr>(&self) -> Result<Option<T>> {
+        let cursor = self.cursor.as_deref().filter(|cursor| !cursor.is_empty());
+        cursor.map(str::parse).transpose().map_err(|_| Refusal::invalid("/cursor", "this is not a cursor of this list"))
+    }
+
+    pub fn page<T, C: Display, V>(
+        &self,
+        mut fetched: Vec<T>,
+        cursor: impl Fn(&T) -> C,
+        view: impl Fn(&T) -> V,
+    ) -> Result<Page<V>> {
+        let more = fetched.len() as i64 > self.limit()?;
+        fetched.truncate(self.limit()? as usize);
+        let next_cursor = fetched.last().filter(|_| more).map(|last| cursor(last).to_string());
+        Ok(Page { data: fetched.iter().map(view).collect(), next_cursor })
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+pub(crate) struct Page<T> {
+    pub data: Vec<T>,
+    /// Null on the last page.
+    pub next_cursor: Option<String>,
+}
