@@ -5,6 +5,7 @@ pub mod proxy;
 pub mod release;
 pub mod server;
 pub mod standby;
+pub mod timeline;
 pub mod world;
 
 use std::time::{Duration, Instant};
