@@ -6,6 +6,7 @@ use clap::{Parser, Subcommand};
 
 use super::{
     database::DatabaseArgs,
+    import,
     log::{self, say},
     serve, tools,
 };
@@ -25,8 +26,8 @@ struct Cli {
 enum Command {
     /// Run the service
     Serve(serve::ServeArgs),
-    /// Load subscriptions from a CSV file: all rows or none
-    Import(tools::ImportArgs),
+    /// Load subscriptions or a catalog from a file: all rows or none
+    Import(import::ImportArgs),
     /// Check every subscription's state and bills against its history; exits with 1 on any difference
     Verify(DatabaseArgs),
     /// Apply any missing migrations, which `serve` also does
@@ -47,7 +48,7 @@ pub fn run() -> ExitCode {
 
     let outcome = match command {
         Command::Serve(args) => serve::serve(args),
-        Command::Import(args) => tools::import(args),
+        Command::Import(args) => import::import(args),
         Command::Verify(args) => tools::verify(&args),
         Command::Migrate(args) => {
             args.with_store(Access::ReadWrite, async |_| Ok(())).map(|()| say("The database is up to date."))

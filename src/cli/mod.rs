@@ -2,6 +2,7 @@
 
 mod commands;
 mod database;
+mod import;
 mod log;
 mod serve;
 mod tools;

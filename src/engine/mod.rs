@@ -119,6 +119,7 @@ pub(crate) use {
         contract::{Conditions, Contract},
         passage::{Effect, Fate},
         rate_plan::{RatePlan, Span},
+        signup::Billed,
         snapshot::State,
         subscription::Priced,
     },

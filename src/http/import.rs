@@ -1,8 +1,11 @@
-//! The CSV import over HTTP.
+//! The imports over HTTP.
+
+use std::fs::File;
 
 use axum::{
     body::{Body, HttpBody},
-    http::{HeaderMap, header},
+    extract::FromRequestParts,
+    http::{HeaderMap, header, request::Parts},
 };
 use http_body_util::BodyExt;
 use serde::Deserialize;
@@ -17,14 +20,20 @@ use super::{
     guard::{broken_body, slow_body},
     reply::{Reply, ok},
 };
-use crate::service::{
-    Error, Service,
-    import::{DateOrder, DecimalMark, Encoding, ImportResult, MAX_BYTES, Options, disk_fault, too_large},
+use crate::{
+    engine::Refusal,
+    service::{Call, Error, Result, Service},
+    sheet::{DateOrder, DecimalMark, Encoding, MAX_BYTES, Mapping, SheetError, Units},
+    wire::{
+        import::{ImportOptions, ImportResult, PlanImportResult},
+        problem::Code,
+    },
 };
-use crate::wire::problem::Code;
+
+const WORKBOOK: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
 
 pub(super) fn routes() -> Routes {
-    Routes::new().routes(routes!(import_subscriptions))
+    Routes::new().routes(routes!(import_subscriptions)).routes(routes!(import_plans))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -35,6 +44,13 @@ struct ImportQuery {
     #[serde(default, alias = "dryRun")]
     #[param(value_type = Option<bool>)]
     dry_run: Flag,
+    /// `Their header:field` names a column's field, and `Their header:` drops the column. It may be repeated.
+    #[serde(default)]
+    #[param(value_type = Option<Vec<String>>, example = json!(["Seats:quantity"]))]
+    map: Vec<Mapping>,
+    /// `minor` if amounts are in cents or the like.
+    #[param(inline)]
+    amounts: Option<Units>,
     /// Settles dates such as 03/04/2025.
     #[serde(alias = "dateOrder")]
     #[param(inline)]
@@ -43,9 +59,23 @@ struct ImportQuery {
     #[serde(alias = "decimalMark")]
     #[param(inline)]
     decimal_mark: Option<DecimalMark>,
-    /// For a file that is not UTF-8, UTF-16 or Windows-1252.
+    /// The file's code page, which is otherwise guessed.
     #[param(value_type = Option<String>)]
     encoding: Option<Encoding>,
+}
+
+impl<S: Sync> FromRequestParts<S> for ImportQuery {
+    type Rejection = Error;
+
+    // The usual reader refuses a parameter that is repeated.
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        let pairs = form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes());
+        let (maps, others): (Vec<_>, Vec<_>) = pairs.partition(|(name, _)| name == "map");
+        let Query(query) =
+            Query::parse(&form_urlencoded::Serializer::new(String::new()).extend_pairs(others).finish())?;
+        let map = maps.iter().map(|(_, text)| text.parse().map_err(|refusal: Refusal| refusal.under("/map")));
+        Ok(Self { map: map.collect::<std::result::Result<_, _>>()?, ..query })
+    }
 }
 
 /// Clients declare UTF-8 whatever they send, so only another charset counts.
@@ -56,46 +86,84 @@ fn declared_code_page(headers: &HeaderMap) -> Option<Encoding> {
     charset.parse().ok().filter(|_| !matches!(charset, "utf-8" | "utf8" | "us-ascii"))
 }
 
-/// Import subscriptions from CSV
-///
-/// The columns are the fields of a new subscription. All rows are stored or none; a failure lists each bad row's line,
-/// column and cause. Importing the same file again changes nothing. Up to 256 MiB and 1,000,000 rows.
-#[utoipa::path(post, path = "/subscriptions/import", tag = "Bulk", params(ImportQuery),
-    request_body(content = String, content_type = "text/csv", example = "id,plan_id,currency,billing_period\nglobex,starter,USD,MONTHLY\n"),
-    responses((status = 200, description = "What was, or would be, stored", body = ImportResult)))]
-async fn import_subscriptions(
-    app: State,
+/// The file goes to disk first: it is read more than once, and a slow upload must not hold a transaction open.
+async fn receive(
+    app: &State,
     conditions: Conditions,
-    Query(query): Query<ImportQuery>,
-    headers: HeaderMap,
+    query: ImportQuery,
+    headers: &HeaderMap,
     mut body: Body,
-) -> Reply {
-    let ImportQuery { dry_run: Flag(dry_run), date_order, decimal_mark, encoding } = query;
-    let encoding = encoding.or_else(|| declared_code_page(&headers));
-    let options = Options { dry_run, date_order, decimal_mark, encoding };
-    Service::may_import(conditions.caller(), options)?;
-    if !matches!(media_type(&headers).as_str(), "text/csv" | "text/tab-separated-values") {
-        return Err(Error::new(Code::UnsupportedMediaType, "send the file with Content-Type: text/csv"));
-    }
+) -> Result<(Call, File, ImportOptions)> {
+    let ImportQuery { dry_run: Flag(dry_run), map, amounts, date_order, decimal_mark, encoding } = query;
+    let encoding = encoding.or_else(|| declared_code_page(headers));
+    let options = ImportOptions { dry_run, date_order, decimal_mark, encoding, amounts, map };
+    Service::may_import(conditions.caller(), &options)?;
+    let unsupported = || {
+        let detail = format!("send the file with its own Content-Type: text/csv, application/json or {WORKBOOK}");
+        Error::new(Code::UnsupportedMediaType, detail)
+    };
+    let mut awaits_json = match media_type(headers).as_str() {
+        "text/csv" | "text/tab-separated-values" | WORKBOOK => false,
+        "application/json" => true,
+        _ => return Err(unsupported()),
+    };
     if body.size_hint().lower() > MAX_BYTES {
-        return Err(too_large());
+        return Err(SheetError::OVER_THE_LIMITS.into());
     }
 
-    // The file goes to disk first: it is read more than once, and a slow upload must not hold a transaction open.
-    let mut file = tokio::fs::File::from_std(tempfile::tempfile().map_err(disk_fault)?);
+    let mut file = tokio::fs::File::from_std(tempfile::tempfile().map_err(SheetError::Disk)?);
     let (mut digest, mut size) = (Sha256::new(), 0);
     while let Some(frame) = timeout(app.client_timeout, body.frame()).await.map_err(|_| slow_body())? {
         let bytes = frame.map_err(|_| broken_body())?.into_data().unwrap_or_default();
         size += bytes.len() as u64;
         if size > MAX_BYTES {
-            return Err(too_large());
+            return Err(SheetError::OVER_THE_LIMITS.into());
+        }
+        if awaits_json && let Some(first) = bytes.iter().find(|byte| byte.is_ascii_graphic()) {
+            b"[{".contains(first).then_some(()).ok_or_else(unsupported)?;
+            awaits_json = false;
         }
         digest.update(&bytes);
-        file.write_all(&bytes).await.map_err(disk_fault)?;
+        file.write_all(&bytes).await.map_err(SheetError::Disk)?;
     }
-    file.flush().await.map_err(disk_fault)?;
+    file.flush().await.map_err(SheetError::Disk)?;
 
-    let mut call = conditions.call(&(options, &digest.finalize()[..]));
+    let mut call = conditions.call(&(&options, &digest.finalize()[..]));
     call.key.take_if(|_| dry_run);
-    app.service.import(&call, file.into_std().await, options, |_, _| {}, |result| ok(&result)).await
+    Ok((call, file.into_std().await, options))
+}
+
+/// Import subscriptions
+///
+/// The file is an export from Stripe, Recurly or WooCommerce, or a table whose columns are, or are mapped to, the
+/// fields of a new subscription. All rows are stored or none; a failure lists each bad row's line, column and cause.
+/// Importing the same file again changes nothing. Up to 256 MiB and 1,000,000 rows.
+#[utoipa::path(post, path = "/subscriptions/import", tag = "Bulk", params(ImportQuery),
+    request_body(content(
+        (String = "text/csv", example = "id,plan_id,currency,billing_period\nglobex,starter,USD,MONTHLY\n"),
+        ("application/json"), ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"))),
+    responses((status = 200, description = "What was, or would be, stored", body = ImportResult)))]
+async fn import_subscriptions(
+    app: State,
+    conditions: Conditions,
+    query: ImportQuery,
+    headers: HeaderMap,
+    body: Body,
+) -> Reply {
+    let (call, file, options) = receive(&app, conditions, query, &headers, body).await?;
+    app.service.import(&call, file, &options, |_, _| {}, |result| ok(&result)).await
+}
+
+/// Import a catalog
+///
+/// The file is Stripe's prices, or a table with a row for each price. A row creates its plan if need be, and replaces
+/// that plan's price for its currency and interval. All rows are stored or none. Up to 10,000 rows.
+#[utoipa::path(post, path = "/plans/import", tag = "Bulk", params(ImportQuery),
+    request_body(content(
+        (String = "text/csv", example = "plan_id,currency,billing_period,amount\nteam,USD,MONTHLY,50.00\n"),
+        ("application/json"), ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"))),
+    responses((status = 200, description = "What was, or would be, stored", body = PlanImportResult)))]
+async fn import_plans(app: State, conditions: Conditions, query: ImportQuery, headers: HeaderMap, body: Body) -> Reply {
+    let (call, file, options) = receive(&app, conditions, query, &headers, body).await?;
+    app.service.import_plans(&call, file, &options, |result| ok(&result)).await
 }

@@ -1,5 +1,6 @@
 //! The catalog.
 
+use axum::routing::get;
 use utoipa_axum::routes;
 use uuid::Uuid;
 
@@ -18,7 +19,13 @@ use crate::{
 };
 
 pub(super) fn routes() -> Routes {
-    Routes::new().routes(routes!(create_plan, list_plans)).routes(routes!(get_plan, edit_plan))
+    // The import's path would otherwise hide a plan whose id is `import`.
+    let named_import = get(async |app, caller, query| get_plan(app, caller, Named("import".parse()?), query).await)
+        .patch(async |app, caller, query, patch| edit_plan(app, caller, Named("import".parse()?), query, patch).await);
+    Routes::new()
+        .routes(routes!(create_plan, list_plans))
+        .routes(routes!(get_plan, edit_plan))
+        .route("/plans/import", named_import)
 }
 
 /// Create a plan

@@ -10,7 +10,7 @@ mod core;
 mod demo;
 mod error;
 mod events;
-pub(crate) mod import;
+mod import;
 mod moves;
 mod options;
 mod plans;

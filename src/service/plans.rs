@@ -22,7 +22,7 @@ impl Service {
         call.caller.must_be_admin()?;
         let plan = fields.into_new_plan(id, self.clock.now())?;
         self.idempotently(call, |mut transaction| async move {
-            transaction.insert_plan(&plan).await?;
+            transaction.insert_plans(std::slice::from_ref(&plan)).await?;
             Ok((transaction, describe(&plan)))
         })
         .await
@@ -32,7 +32,7 @@ impl Service {
         caller.must_be_admin()?;
         let mut transaction = self.store.begin().await?;
         let plan = edit.applied_to(&transaction.lock_plan(id).await?.ok_or_else(|| Error::not_found("plan", id))?)?;
-        transaction.update_plan(&plan).await?;
+        transaction.update_plans(std::slice::from_ref(&plan)).await?;
         transaction.commit().await?;
         Ok(plan)
     }

@@ -1,14 +1,21 @@
-//! Reading tables that people saved. It knows the engine's values, and nothing of the database or HTTP.
+//! Reading tables that people saved and that billing systems export. It knows the engine's values, and nothing of
+//! the catalog, the clock or the database.
 
-pub(crate) mod columns;
-mod conventions;
-pub(crate) mod dates;
-mod decode;
-mod error;
-pub(crate) mod numbers;
-mod table;
+mod cells;
+mod columns;
+mod files;
+mod outline;
+mod reader;
+mod rows;
+mod stripe;
+mod tabular;
 
-pub(crate) use conventions::{Conventions, DateOrder, DecimalMark};
-pub(crate) use decode::Encoding;
-pub(crate) use error::SheetError;
-pub(crate) use table::{MAX_BYTES, Sheet};
+#[cfg(test)]
+mod tests;
+
+pub(crate) use cells::{DateOrder, DecimalMark, Units, numbers::shifted, periods, text::json};
+pub(crate) use columns::{Layout, Mapping, Subject};
+pub(crate) use files::{Encoding, GuessedEncoding, MAX_BYTES, SheetError};
+pub(crate) use outline::Outline;
+pub(crate) use reader::{Hints, Sheet};
+pub(crate) use rows::{Charge, Cost, Ending, Entry, Item, Note, Outcome, PriceRow, SubscriptionRow};

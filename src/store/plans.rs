@@ -17,20 +17,22 @@ impl Store {
 }
 
 impl Transaction {
-    pub async fn insert_plan(&mut self, plan: &StoredPlan) -> Result<()> {
+    pub async fn insert_plans(&mut self, plans: &[StoredPlan]) -> Result<()> {
         let mut bindings = Bindings::default();
-        let insert = StoredPlan::table(&mut bindings, std::slice::from_ref(plan)).insert_into("plans");
+        let insert = StoredPlan::table(&mut bindings, plans).insert_into("plans");
         bindings.query(insert)?.execute(&mut *self.0).await?;
         Ok(())
     }
 
-    /// The plans whose id or number is one of these in any letter case.
-    pub async fn plans_in_any_case(&mut self, keys: &[&str]) -> Result<Vec<StoredPlan>> {
-        let keys: Vec<String> = keys.iter().map(|key| key.to_ascii_lowercase()).collect();
-        let find = sqlx::query(
-            "SELECT created_at, format, document FROM plans WHERE lower(id) = ANY ($1) OR lower(number) = ANY ($1)",
-        );
-        find.bind(keys).fetch_all(&mut *self.0).await?.iter().map(StoredPlan::read).collect()
+    pub async fn all_plans(&mut self) -> Result<Vec<StoredPlan>> {
+        let all = sqlx::query("SELECT created_at, format, document FROM plans ORDER BY id");
+        all.fetch_all(&mut *self.0).await?.iter().map(StoredPlan::read).collect()
+    }
+
+    /// Holds off every other write of the catalog until the transaction ends. Reads go on.
+    pub async fn lock_plans(&mut self) -> Result<()> {
+        sqlx::query("LOCK TABLE plans IN EXCLUSIVE MODE").execute(&mut *self.0).await?;
+        Ok(())
     }
 
     /// Holds off other edits of the plan until the transaction ends.
@@ -39,9 +41,9 @@ impl Transaction {
         lock.bind(id).fetch_optional(&mut *self.0).await?.as_ref().map(StoredPlan::read).transpose()
     }
 
-    pub async fn update_plan(&mut self, plan: &StoredPlan) -> Result<()> {
+    pub async fn update_plans(&mut self, plans: &[StoredPlan]) -> Result<()> {
         let mut bindings = Bindings::default();
-        let table = StoredPlan::table(&mut bindings, std::slice::from_ref(plan));
+        let table = StoredPlan::table(&mut bindings, plans);
         let update = format!("UPDATE plans SET {} FROM {} WHERE plans.id = r.id", table.assignments(1), table.source());
         bindings.query(update)?.execute(&mut *self.0).await?;
         Ok(())

@@ -50,7 +50,7 @@ pub(crate) fn field_fault(path: &serde_path_to_error::Path, message: &str) -> Re
     let message = if message.starts_with("unknown ") {
         message.rsplit_once("`, expected ").map_or(message.into(), |(start, _)| format!("{start}`"))
     } else {
-        message.into()
+        Refusal::in_plain_words(message)
     };
     Refusal::invalid(&pointer, message.chars().take(300).collect::<String>())
 }

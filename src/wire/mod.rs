@@ -9,6 +9,7 @@ pub(crate) mod discount;
 pub(crate) mod events;
 pub(crate) mod fingerprint;
 pub(crate) mod flexprice;
+pub(crate) mod import;
 pub(crate) mod json;
 pub(crate) mod lifecycle;
 pub(crate) mod lines;

@@ -33,6 +33,7 @@ const ROUTES: &[(&str, &str, Open, &str)] = &[
     ("PUT", "/test-clock", Admin, ""),
     ("GET", "/plans", Staff, ""),
     ("POST", "/plans", Admin, ""),
+    ("POST", "/plans/import", Admin, ""),
     ("GET", "/plans/{id}", Staff, "pro"),
     ("PATCH", "/plans/{id}", Admin, "pro"),
     ("GET", "/subscriptions", Staff, ""),
@@ -106,6 +107,7 @@ fn body(method: &str, route: &str) -> String {
     let last = route.rsplit('/').next().unwrap();
     match (method, last) {
         ("GET", _) => return String::new(),
+        _ if route == "/plans/import" => return "plan_id,currency,billing_period,amount\nteam,USD,MONTHLY,5".into(),
         (_, "import") => return "plan_id,currency,billing_period\nbasic,USD,MONTHLY".into(),
         (_, "test-clock") => json!({"now": "2025-04-01T12:00:00Z"}),
         (_, "plans") => {

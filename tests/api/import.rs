@@ -13,15 +13,17 @@ fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(bytes).collect()
 }
 
-fn counts(created: u64, unchanged: u64) -> Value {
-    json!({"created": created, "unchanged": unchanged})
+/// What was created, and what was unchanged.
+#[track_caller]
+fn counts(reply: Reply) -> [u64; 2] {
+    ["created", "unchanged"].map(|name| reply.is(200)[name].as_u64().unwrap())
 }
 
 /// A row counts as unchanged only if every value reads as it did in the clean file.
 #[tokio::test]
 async fn what_spreadsheets_save_reads_as_the_clean_file() {
     let world = World::new().await;
-    assert_eq!(world.api.import("", CLEAN).await.is(200), counts(3, 0));
+    assert_eq!(counts(world.api.import("", CLEAN).await), [3, 0]);
     assert_has(
         &world.api.get("/subscriptions").await.is(200)["data"],
         json!([
@@ -57,12 +59,7 @@ async fn what_spreadsheets_save_reads_as_the_clean_file() {
         ["2025/03/04", "20250304", "4 March 2025", "\"Tuesday, Mar 4th, 2025\"", "04-Mar-25", "2025-03-04 00:00:00"];
     files.extend(dates.map(|date| CLEAN.replace("2025-03-04", date).into()));
     for file in files {
-        assert_eq!(
-            world.api.import("", file.clone()).await.is(200),
-            counts(0, 3),
-            "{}",
-            String::from_utf8_lossy(&file)
-        );
+        assert_eq!(counts(world.api.import("", file.clone()).await), [0, 3], "{}", String::from_utf8_lossy(&file));
     }
 }
 
@@ -142,6 +139,7 @@ async fn a_file_that_is_no_table_is_refused_clearly() {
     let world = World::new().await;
     for (file, message) in [
         ("", "no header"),
+        ("Tarif;Preis\npro;3", "The headers seen are \"Tarif\", \"Preis\""),
         ("PK\x03\x04", "workbook"),
         ("plan_id,currency\nbasic,USD", "billing_period is required"),
         ("plan_id,currency,billing_period,quanity\n", "\"quanity\" is not a column"),
@@ -168,7 +166,7 @@ async fn importing_again_changes_nothing_even_without_ids() {
     let world = World::new().await;
     let file = "customer_id,plan_id,currency,billing_period,metadata.crm,add_ons\nk,basic,USD,MONTHLY,7,\nk,basic,USD,MONTHLY,7,\n\
         m,basic,USD,MONTHLY,,\"[{\"\"plan_id\"\": \"\"extra\"\"}]\"";
-    assert_eq!(world.api.with_key(VIEWER_KEY).import("dry_run=true", file).await.is(200), counts(3, 0));
+    assert_eq!(counts(world.api.with_key(VIEWER_KEY).import("dry_run=true", file).await), [3, 0]);
     assert_eq!(world.count("subscriptions").await, 0);
     let replica = world.replica("2025-04-01").await;
     let (one, other) = tokio::join!(world.api.import("", file), replica.api.import("", file));
@@ -179,7 +177,7 @@ async fn importing_again_changes_nothing_even_without_ids() {
     let with_add_on = world.api.all("/subscriptions?customer_id=m").await.remove(0);
     assert_eq!(with_add_on["next_billing_amount"], "16.00");
     world.api.change(text(&with_add_on["id"]), to("pro", json!({}))).await.is(201);
-    assert_eq!(world.api.import("", file).await.is(200), counts(0, 3));
+    assert_eq!(counts(world.api.import("", file).await), [0, 3]);
 }
 
 #[tokio::test]

@@ -15,6 +15,7 @@ mod faults;
 mod histories;
 mod holds;
 mod import;
+mod import_layouts;
 mod operations;
 mod orders;
 mod pricing;

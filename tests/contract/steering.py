@@ -88,6 +88,7 @@ def valid_body(name):
         "add_add_on": example("AddAddOnRequest") | {"plan_id": "pro"},
         "remove_add_on": example("RemoveAddOnRequest"),
         "import_subscriptions": f"id,plan_id,currency,billing_period\n{new_id()},starter,USD,MONTHLY\n",
+        "import_plans": f"plan_id,currency,billing_period,amount\n{new_id()},USD,MONTHLY,5\n",
         "set_test_clock": {"now": "2100-04-16T09:30:00Z"},
     }.get(name, {})
 

@@ -15,8 +15,6 @@ use crate::engine::{
     },
 };
 
-const MAX_PRICES: usize = 500;
-
 /// A plan's rank among the plans of one catalog group.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -53,6 +51,8 @@ pub struct Plan {
 }
 
 impl Plan {
+    pub(crate) const MAX_PRICES: usize = 500;
+
     /// Refuses a list with no price, or with two for one currency and interval.
     pub fn new(id: Id, name: &str, prices: Vec<Price>) -> Result<Self, Refusal> {
         Self::with_tariffs(id, name, prices.into_iter().map(Tariff::from).collect())
@@ -73,8 +73,8 @@ impl Plan {
     }
 
     pub(crate) fn check_prices(prices: &[Tariff]) -> Result<(), Refusal> {
-        if !(1..=MAX_PRICES).contains(&prices.len()) {
-            return Err(Refusal::invalid("/prices", format!("a plan needs 1 to {MAX_PRICES} prices")));
+        if !(1..=Self::MAX_PRICES).contains(&prices.len()) {
+            return Err(Refusal::invalid("/prices", format!("a plan needs 1 to {} prices", Self::MAX_PRICES)));
         }
         for (index, price) in prices.iter().enumerate() {
             let (currency, interval, earlier) = (price.currency(), price.interval, &prices[..index]);

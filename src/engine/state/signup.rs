@@ -3,7 +3,7 @@
 use super::{
     contract::{Conditions, Contract},
     proration::FirstPeriod,
-    rate_plan::RatePlan,
+    rate_plan::{RatePlan, Span},
     snapshot::State,
     subscription::Subscription,
 };
@@ -49,6 +49,14 @@ pub struct RatePlanSignup<'a> {
     /// What was really billed for the period that holds now.
     pub current_period_paid: Option<Amount>,
     pub(crate) number: Option<Label>,
+    pub(crate) billed: Option<Billed>,
+}
+
+/// The period that another system billed last. Its end must be a boundary of the rate plan's grid.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Billed {
+    pub start: Option<Moment>,
+    pub end: Moment,
 }
 
 impl<'a> RatePlanSignup<'a> {
@@ -63,6 +71,7 @@ impl<'a> RatePlanSignup<'a> {
             unit_amount: None,
             current_period_paid: None,
             number: None,
+            billed: None,
         }
     }
 }
@@ -86,6 +95,8 @@ pub struct Signup<'a> {
     pub tax: Percent,
     /// Whether prices already hold the tax.
     pub tax_inclusive: bool,
+    /// Another system has billed it so far, even if its billing began only today.
+    pub(crate) is_billed: bool,
 }
 
 impl<'a> Signup<'a> {
@@ -104,6 +115,7 @@ impl<'a> Signup<'a> {
             coupon: None,
             tax: Percent::default(),
             tax_inclusive: false,
+            is_billed: false,
         }
     }
 
@@ -155,6 +167,7 @@ impl Subscription {
         state.count_discounted_periods(&contract, billing_start);
         // Billing that begins now is left for time to bring, with its bill, unless the caller says what it has billed.
         if billing_start < calendar.cut(now)
+            || signup.is_billed
             || signup.rate_plans().any(|(_, entry)| entry.current_period_paid.is_some())
         {
             count_as_billed(&mut state, &contract, signup, now)?;
@@ -177,11 +190,34 @@ fn count_as_billed(state: &mut State, contract: &Contract, signup: &Signup, now:
     // What was paid is set while the last period still runs, so that an ending in the past settles on it.
     state.advance(contract, state.ends_at().map_or(now, |end| now.min(end.plus(-1))));
     for (slot, entry) in signup.rate_plans() {
+        let conditions = state.conditions;
+        if let Some((billed, held)) = entry.billed.zip(state.held_mut(slot)) {
+            take_over(held, (contract, &conditions), billed, now)?;
+        }
         if let Some((paid, held)) = entry.current_period_paid.zip(state.held_mut(slot)) {
             held.set_paid(contract, paid).map_err(|refusal| in_slot(slot, refusal.under("/current_period_paid")))?;
         }
     }
     state.advance(contract, now);
+    Ok(())
+}
+
+/// Makes the span that holds now the period that was billed, which may be a stub or run past several boundaries.
+fn take_over(
+    held: &mut RatePlan,
+    shared: (&Contract, &Conditions),
+    billed: Billed,
+    now: Instant,
+) -> Result<(), Refusal> {
+    let (calendar, span) = (shared.0.calendar, held.span);
+    let end = calendar.resolve(billed.end)?;
+    let start = calendar.resolve_field(billed.start, "/current_period_start")?.filter(|start| *start <= now);
+    let start = start.map_or(span.start, |start| start.max(shared.0.start));
+    if span.begun && span.end <= end && (start, end) != (span.start, span.end) {
+        let period = FirstPeriod::of(shared, held, start);
+        let period = if period.span(true).end == end { period } else { period.unprorated() };
+        held.span = Span { end, ..period.span(true) };
+    }
     Ok(())
 }
 

@@ -47,6 +47,14 @@ impl Refusal {
         Self::invalid("", format!("{start:?} is not {expected}"))
     }
 
+    /// serde's message, without Rust's names for whole numbers.
+    pub(crate) fn in_plain_words(message: &str) -> String {
+        let plain = "expected a whole number, with no quotes or decimal point";
+        ["expected i64", "expected i32", "expected u32"]
+            .iter()
+            .fold(message.into(), |text, name| text.replace(name, plain))
+    }
+
     pub(crate) fn unknown_plan(pointer: &str, key: &str) -> Self {
         Self::UnknownPlan { pointer: pointer.into(), detail: format!("no plan has the id or number {key:?}") }
     }

@@ -2,16 +2,19 @@
 
 use std::{
     fs::File,
-    io::{self, BufRead, BufReader, BufWriter, Read, Seek, Write},
+    io::{self, BufRead, BufReader, BufWriter, Seek, Write},
 };
 
-use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE};
 
-use super::error::{Result, SheetError};
+use super::{
+    code_page,
+    error::{Result, SheetError},
+};
 use crate::engine::{Refusal, text_form};
 
 /// A character encoding, by any of its usual labels.
-#[derive(Clone, Copy, Debug, utoipa::ToSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, utoipa::ToSchema)]
 #[schema(value_type = String, examples("windows-1250"))]
 pub(crate) struct Encoding(&'static encoding_rs::Encoding);
 
@@ -32,24 +35,37 @@ impl std::fmt::Display for Encoding {
 
 text_form!(Encoding);
 
+/// A code page that nothing stated, and that the bytes suggest.
+#[derive(Clone, Debug)]
+pub(crate) struct GuessedEncoding {
+    pub encoding: Encoding,
+    /// The first word that depends on the guess, and its line.
+    pub sample: (u64, String),
+    /// UTF-8 if the bytes are valid as that, and otherwise Windows-1252.
+    default: &'static encoding_rs::Encoding,
+}
+
+impl GuessedEncoding {
+    /// The text as it reads without the guess. Imports that guessed nothing stored it so.
+    pub fn unguessed(&self, text: &str) -> String {
+        let bytes = self.encoding.0.encode(text).0;
+        self.default.decode_without_bom_handling(&bytes).0.into_owned()
+    }
+}
+
 /// A temporary file of the same text, with line feeds for line ends and one more at its end.
-pub(super) fn to_utf8(mut file: File, stated: Option<Encoding>) -> Result<File> {
-    let mut head = Vec::new();
-    file.rewind().and_then(|()| (&file).take(4096).read_to_end(&mut head))?;
-    if head.starts_with(b"PK\x03\x04") || head.starts_with(b"\xD0\xCF\x11\xE0") {
-        return Err(SheetError::Unreadable("this is a workbook, not CSV; save the sheet as CSV".into()));
-    }
-    let marked = encoding_rs::Encoding::for_bom(&head).map(|(encoding, _)| encoding);
-    let known = marked.or(stated.map(|stated| stated.0)).or_else(|| unmarked_utf16(&head));
-    let encoding = known.unwrap_or(UTF_8);
-    match transcode(&file, encoding)? {
-        Ok(text) => Ok(text),
-        // Text in a code page almost never holds a valid UTF-8 sequence by chance, so a file with both is damaged.
-        Err(_) if known.is_none() && !holds_utf8(&file)? => {
-            transcode(&file, WINDOWS_1252)?.map_err(|line| undecodable(line, WINDOWS_1252))
-        }
-        Err(line) => Err(undecodable(line, encoding)),
-    }
+pub(crate) fn to_utf8(file: &File, head: &[u8], stated: Option<Encoding>) -> Result<(File, Option<GuessedEncoding>)> {
+    let marked = encoding_rs::Encoding::for_bom(head).map(|(encoding, _)| encoding);
+    let known = marked.or(stated.map(|stated| stated.0)).or_else(|| unmarked_utf16(head));
+    let guess = if known.is_none() { code_page::guess(file)? } else { None };
+    let encoding = known.or(guess.as_ref().map(|guess| guess.encoding)).unwrap_or(UTF_8);
+    let text = transcode(file, encoding)?.map_err(|line| undecodable(line, encoding))?;
+    let guessed = guess.map(|guess| GuessedEncoding {
+        encoding: Encoding(encoding),
+        sample: (guess.line, encoding.decode_without_bom_handling(&guess.word).0.into_owned()),
+        default: guess.default,
+    });
+    Ok((text, guessed))
 }
 
 fn undecodable(line: u64, encoding: &'static encoding_rs::Encoding) -> SheetError {
@@ -64,19 +80,6 @@ fn undecodable(line: u64, encoding: &'static encoding_rs::Encoding) -> SheetErro
 fn unmarked_utf16(head: &[u8]) -> Option<&'static encoding_rs::Encoding> {
     let zeros = |first| head.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count() * 4 > head.len();
     [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find_map(|(first, encoding)| zeros(first).then_some(encoding))
-}
-
-fn holds_utf8(mut file: &File) -> io::Result<bool> {
-    file.rewind()?;
-    let mut reader = BufReader::with_capacity(1 << 16, file);
-    loop {
-        let bytes = reader.fill_buf()?;
-        let (length, found) = (bytes.len(), bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()));
-        if found || length == 0 {
-            return Ok(found);
-        }
-        reader.consume(length);
-    }
 }
 
 /// The inner error is the line that does not decode.
