@@ -1,0 +1,131 @@
+//! A primary and its synchronous standby.
+
+use std::{
+    fs,
+    os::unix::fs::MetadataExt,
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Result, ensure};
+use nix::sys::signal::Signal;
+use planshift::internal::Cluster;
+use sqlx::{AssertSqlSafe, Connection, PgConnection};
+use tokio::process::{Child, Command};
+
+use crate::process::{command, log_file, output, signal, until};
+
+/// Only processes die here, never the machine, so `fsync` would add time and prove nothing.
+const SETTINGS: [&str; 8] = [
+    "fsync=off",
+    "listen_addresses=",
+    "synchronous_standby_names=*",
+    "wal_retrieve_retry_interval=20ms",
+    "wal_keep_size=1GB",
+    "max_wal_size=256MB",
+    "checkpoint_timeout=30s",
+    "shared_buffers=64MB",
+];
+
+/// The signals for PostgreSQL's immediate and fast shutdown.
+pub const CRASH: Signal = Signal::SIGQUIT;
+pub const SHUT_DOWN: Signal = Signal::SIGINT;
+
+pub struct Node {
+    /// Holds its data, socket and log.
+    home: PathBuf,
+    programs: PathBuf,
+    /// PostgreSQL does not run as root.
+    user: u32,
+    server: Option<Child>,
+}
+
+impl Node {
+    fn program(&self, name: &str) -> Command {
+        let mut command = command(self.programs.join(name));
+        command.uid(self.user);
+        command
+    }
+
+    pub fn socket(&self) -> PathBuf {
+        self.home.join(".s.PGSQL.5432")
+    }
+
+    pub fn url(&self) -> String {
+        format!("postgres:///planshift?user=planshift&host={}", self.home.display())
+    }
+
+    pub async fn sql(&self, statements: &str) -> Result<()> {
+        let mut connection = PgConnection::connect(&self.url()).await?;
+        sqlx::raw_sql(AssertSqlSafe(statements)).execute(&mut connection).await?;
+        Ok(connection.close().await?)
+    }
+
+    pub async fn tables(&self) -> Result<Vec<String>> {
+        let tables = "SELECT tablename::text FROM pg_tables WHERE schemaname = 'public' ORDER BY 1";
+        Ok(sqlx::query_scalar(tables).fetch_all(&mut PgConnection::connect(&self.url()).await?).await?)
+    }
+
+    pub async fn start(&mut self) -> Result<()> {
+        let mut postgres = self.program("postgres");
+        postgres.arg("-D").arg(self.home.join("data")).arg("-k").arg(&self.home);
+        postgres.args(SETTINGS.into_iter().flat_map(|setting| ["-c", setting]));
+        let log = log_file(&self.home.join("server.log"))?;
+        let mut server = postgres.stdout(log.try_clone()?).stderr(log).spawn()?;
+        until("PostgreSQL starts", async || {
+            ensure!(server.try_wait()?.is_none(), "PostgreSQL did not start in {}", self.home.display());
+            Ok(self.sql("").await.ok())
+        })
+        .await?;
+        self.server = Some(server);
+        Ok(())
+    }
+
+    pub async fn stop(&mut self, how: Signal) -> Result<()> {
+        let Some(mut server) = self.server.take() else { return Ok(()) };
+        signal(&server, how)?;
+        until("PostgreSQL stops", async || Ok(server.try_wait()?.map(drop))).await
+    }
+
+    /// Discards its own data, and starts as a standby.
+    pub async fn follow(&mut self, primary: &Node) -> Result<()> {
+        let data = self.home.join("data");
+        if data.exists() {
+            fs::remove_dir_all(&data)?;
+        }
+        let mut copy = self.program("pg_basebackup");
+        copy.args([
+            "--write-recovery-conf",
+            "--checkpoint=fast",
+            "--no-sync",
+            "--no-manifest",
+            "--no-verify-checksums",
+        ]);
+        output(copy.args(["--dbname", &primary.url(), "--pgdata"]).arg(data)).await?;
+        self.start().await
+    }
+
+    pub async fn promote(&self) -> Result<()> {
+        output(self.program("pg_ctl").args(["promote", "-D"]).arg(self.home.join("data"))).await.map(drop)
+    }
+}
+
+pub struct Pair {
+    pub primary: Node,
+    pub standby: Node,
+}
+
+impl Pair {
+    pub async fn start(folder: &Path) -> Result<Self> {
+        // The service's own code finds the programs and their user, and makes the first data folder.
+        let cluster = Cluster::start(folder)?;
+        let (programs, user) = (cluster.programs().to_owned(), fs::metadata(cluster.socket_path())?.uid());
+        drop(cluster);
+        let node = |name| Node { home: folder.join(name), programs: programs.clone(), user, server: None };
+        let (mut primary, mut standby) = (node("cluster"), node("second"));
+        fs::create_dir(&standby.home)?;
+        std::os::unix::fs::chown(&standby.home, Some(user), None)?;
+        primary.start().await?;
+        standby.follow(&primary).await?;
+        Ok(Self { primary, standby })
+    }
+}
