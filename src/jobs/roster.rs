@@ -13,6 +13,7 @@ use crate::service::{Result, Service};
 
 const OFTEN: Pace = Pace { rest: Duration::from_millis(250), patience: Duration::from_secs(30) };
 const SELDOM: Pace = Pace { rest: Duration::from_secs(60), ..OFTEN };
+const CHUNKED: Pace = Pace { patience: Duration::from_secs(2 * 60), ..OFTEN };
 /// The last chunk of a batch adds up all of it, in a statement that may take ten minutes.
 const BULK: Pace = Pace { patience: Duration::from_secs(11 * 60), ..OFTEN };
 const ROWS_PER_STEP: i64 = 1000;
@@ -32,7 +33,7 @@ impl Jobs {
         let full = |rows: u64| rows >= ROWS_PER_STEP as u64;
         for _ in 0..BILLING_WORKERS {
             let cursor = Arc::new(Mutex::new(None));
-            jobs.add("bills", BULK, move |service| {
+            jobs.add("bills", CHUNKED, move |service| {
                 let cursor = cursor.clone();
                 async move { service.issue_due_bills(&mut *cursor.lock().await).await }
             });

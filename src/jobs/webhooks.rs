@@ -18,7 +18,7 @@ use tokio_util::task::TaskTracker;
 
 use crate::{
     service::{Result, Service},
-    store::{Attempt, DeliveryStatus, Event, EventTypes},
+    store::{Attempt, DeliveryStatus, Event, EventTypes, StoreError},
     wire::{
         events::{AnyEvent, EventId},
         json::to_json,
@@ -95,8 +95,7 @@ impl Webhooks {
         if attempts.is_empty() {
             return Ok(queued > 0);
         }
-        let events = service.store.events(&attempts.iter().map(|attempt| attempt.position).collect::<Vec<_>>()).await?;
-        for event in events {
+        for event in readable_events(&service, &attempts).await? {
             let attempt = attempts.iter().copied().find(|attempt| attempt.position == event.position);
             let (Some(attempt), Ok(slot)) = (attempt, self.slots.clone().acquire_owned().await) else { continue };
             let (webhooks, service) = (self.clone(), service.clone());
@@ -155,6 +154,23 @@ impl Webhooks {
             }
         }
     }
+}
+
+/// An event that a later release wrote is left, when its lease ends, to a replica that can read it.
+async fn readable_events(service: &Service, attempts: &[Attempt]) -> Result<Vec<Event>> {
+    let positions: Vec<_> = attempts.iter().map(|attempt| attempt.position).collect();
+    match service.store.events(&positions).await {
+        Err(StoreError::Unreadable(_) | StoreError::Unexpected(_)) => {}
+        all => return Ok(all?),
+    }
+    let mut events = Vec::new();
+    for position in positions {
+        match service.store.events(&[position]).await {
+            Ok(event) => events.extend(event),
+            Err(error) => tracing::warn!(position, %error, "webhook not sent"),
+        }
+    }
+    Ok(events)
 }
 
 fn signer(secret: &str) -> Option<standardwebhooks::Webhook> {

@@ -251,3 +251,35 @@ async fn sigterm_lets_requests_in_flight_finish() {
     assert_eq!(world.count("changes").await, 1);
     world.assert_verified().await;
 }
+
+#[tokio::test]
+async fn the_key_of_a_running_import_holds_up_only_the_request_that_reuses_it() {
+    let world = World::mid_april().await;
+    world.api.subscribe("free", "basic", json!({})).await;
+    let keyed = world.api.with("idempotency-key", "k");
+    let lock = world.sql("BEGIN; LOCK origins IN SHARE MODE").await;
+    let importing = keyed.import("", "id,plan_id,currency,billing_period\nnew,basic,USD,MONTHLY\n");
+    let meanwhile = async {
+        world.until_blocked(1, "origins").await;
+        let others = async {
+            for quantity in 2..12 {
+                world.api.change("free", to("basic", json!({"quantity": quantity}))).await.is(201);
+                // Only the import waits in the database, so the connection that commits is free.
+                assert_eq!(
+                    world
+                        .count("pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'")
+                        .await,
+                    1
+                );
+            }
+            drop(lock);
+        };
+        tokio::join!(keyed.change("s", to("pro", json!({}))), others).0
+    };
+    let (imported, reused) = tokio::join!(importing, meanwhile);
+    assert_has(&imported.is(200), json!({"created": 1}));
+    // On a slow machine it runs out of patience first.
+    let reused = if reused.status == 503 { keyed.change("s", to("pro", json!({}))).await } else { reused };
+    reused.fails(422, "idempotency_key_reused");
+    world.assert_verified().await;
+}

@@ -2,6 +2,7 @@
 
 mod access;
 mod batches;
+mod billing_job;
 mod bills;
 mod cases;
 mod changes;
@@ -27,6 +28,7 @@ mod released;
 mod released_spec;
 mod requests;
 mod reverts;
+mod schema;
 mod support;
 mod totals;
 mod waiting;

@@ -191,3 +191,50 @@ async fn an_attempt_from_before_a_retry_does_not_speak_for_the_new_one() {
     world.server.exit().await;
     assert_eq!(replica.api.all("/webhook-deliveries?status=delivered").await, [] as [Value; 0]);
 }
+
+#[tokio::test]
+async fn only_the_types_that_are_asked_for_are_delivered() {
+    // A start bill, a hold, and on its confirmation the change with its bill.
+    for (asked, expected) in [
+        (None, &["change.applied"][..]),
+        (Some("bill.issued"), &["bill.issued", "bill.issued"]),
+        (Some("change.held, change.applied"), &["change.applied", "change.held"]),
+        (Some("*"), &["bill.issued", "bill.issued", "change.applied", "change.held"]),
+    ] {
+        let mut receiver = Receiver::start().await;
+        let setting = asked.map(|types| ("PLANSHIFT_WEBHOOK_EVENTS", types));
+        let world = World::with(&receiver.settings(setting.as_slice())).await;
+        world.api.subscribe("s", "basic", json!({})).await;
+        let held = world.api.change("s", to("pro", json!({"hold": true}))).await.is(201);
+        world.api.undo("confirm", &held).await.is(200);
+        let mut types = Vec::new();
+        for _ in expected {
+            types.push(text(&receiver.answer_next(200).await["type"]).to_owned());
+        }
+        types.sort();
+        assert_eq!(types, expected);
+        deliveries(&world.api, "delivered", expected.len()).await;
+        assert_eq!(world.count("webhook_deliveries").await, expected.len() as i64);
+    }
+    let (succeeded, output) = run(planshift(&["serve"]).env("PLANSHIFT_WEBHOOK_EVENTS", "bill.paid")).await;
+    assert!(!succeeded && output.contains("bill.issued"), "{output}");
+}
+
+#[tokio::test]
+async fn an_event_of_a_later_release_holds_up_no_other() {
+    let (mut receiver, world) = (Receiver::start().await, World::new().await);
+    world.api.import_book(2).await;
+    for id in ["s00000", "s00001"] {
+        world.api.change(id, to("pro", json!({}))).await.is(201);
+    }
+    let raise = "UPDATE changes SET format = format + 1 WHERE subscription_id = 's00000'";
+    world.sql(&format!("SET session_replication_role = replica; {raise}")).await;
+    until("both are published", async || (world.count("event_outbox").await == 0).then_some(())).await;
+
+    let _sender = serve(&world.database.url(), &receiver.settings(&[])).await;
+    assert_has(&receiver.answer_next(200).await, json!({"data": {"subscription_id": "s00001"}}));
+    until("the other still waits", async || {
+        (world.count("webhook_deliveries WHERE status = 'pending'").await == 1).then_some(())
+    })
+    .await;
+}
