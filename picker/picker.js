@@ -11,6 +11,7 @@ export const WORDS = Object.freeze({
   nextBill: 'Next bill',
   amountOn: '{amount} on {date}',
   credit: 'Credit',
+  addOn: 'Plus {plan}: {price}',
   interval: 'Billing period',
   day: 'Daily',
   week: 'Weekly',
@@ -209,6 +210,14 @@ class Voice {
       { style: 'currency', currency, minimumFractionDigits: digits, maximumFractionDigits: digits, ...options });
   }
 
+  price(amount) {
+    return this.money(amount, { trailingZeroDisplay: 'stripIfInteger' });
+  }
+
+  times({ plan_name, quantity }) {
+    return quantity > 1 ? `${plan_name} × ${this.number(quantity)}` : plan_name;
+  }
+
   /** A date, an instant, or the span between two instants. */
   date(when, until) {
     const timeZone = when.includes('T') ? this.subscription.timezone : 'UTC';
@@ -273,12 +282,13 @@ class Problem extends Error {
 
 /** Whether a token may cancel it, as far as its record shows. The service has the last word. */
 function mayUndo(change, caller) {
-  if (caller.access === 'preview' || change.batch_id) return false;
+  if (caller.access === 'preview' || change.batch_id || change.effective_policy !== 'EffectiveEndOfBillingPeriod') return false;
   const setsPrice = (action) => action.unit_amount || action.price_change_percent || action.catalog_price;
   const actions = change.actions ?? [{ type: { plan_change: 'change', subscription_ended: 'end' }[change.kind] }];
   return actions.every((action) => (action.type === 'end' ? caller.may_end : action.type === 'change' && !setsPrice(action)));
 }
 
+const leadsTo = (change, terms) => samePrice({ ...change, plan_id: change.to_plan_id }, terms) && change.quantity === terms.quantity;
 const does = (change, type) => change.actions?.some((action) => action.type === type);
 
 export class PlanshiftPicker extends HTMLElement {
@@ -292,8 +302,6 @@ export class PlanshiftPicker extends HTMLElement {
 
   /** What the service last said: `{caller, subscription, nextBill, options, held, waiting}`. */
   #account;
-  /** The names of the plans seen so far: while a change is held, there are no options to read them from. */
-  #names = new Map();
   #interval;
   #seats;
   /** The option under review. */
@@ -400,9 +408,8 @@ export class PlanshiftPicker extends HTMLElement {
     try {
       const account = await read();
       if (load !== this.#latestLoad) return;
-      const { subscription, options } = this.#account = account;
-      for (const plan of [subscription, ...subscription.add_ons, ...options]) this.#names.set(plan.plan_id, plan.plan_name);
-      this.#chosen &&= options.find((option) => option.order && samePrice(option, this.#chosen));
+      this.#account = account;
+      this.#chosen &&= account.options.find((option) => option.order && samePrice(option, this.#chosen));
     } finally {
       if (load === this.#latestLoad) this.#loading = false;
     }
@@ -478,14 +485,9 @@ export class PlanshiftPicker extends HTMLElement {
     if (this.#message) this.#focusMessage();
   }
 
-  #mustHold(option) {
-    return this.#account.caller.access === 'hold' && minor(option.due_now) > 0n;
-  }
-
   #confirm(option) {
     if (!this.#keys.has(option)) this.#keys.set(option, crypto.getRandomValues(new Uint32Array(4)).join('-'));
-    const body = this.#mustHold(option) ? { ...option.order, hold: true } : option.order;
-    this.#write(`/subscriptions/${this.#account.subscription.id}/orders`, { body, key: this.#keys.get(option) },
+    this.#write(`/subscriptions/${this.#account.subscription.id}/orders`, { body: option.order, key: this.#keys.get(option) },
       (change) => (change.status === 'held' ? this.#askForPayment(change) : this.#announce(change)));
   }
 
@@ -584,14 +586,11 @@ export class PlanshiftPicker extends HTMLElement {
     return [voice.interval(intervalOf(terms)), !this.hasAttribute('hide-seats') && voice.seats(terms.quantity)].filter(Boolean).join(', ');
   }
 
-  #nameOf(planId) {
-    return this.#names.get(planId) ?? planId;
-  }
-
   #describe(change) {
     const voice = this.#voice;
     const terms = this.#terms(voice, change);
-    return { plan: this.#nameOf(change.to_plan_id), terms, date: voice.date(change.effective_at), amount: voice.money(change.due_now) };
+    const plan = [...change.lines, this.#account.subscription].find(({ plan_id }) => plan_id === change.to_plan_id);
+    return { plan: plan?.plan_name ?? change.to_plan_id, terms, date: voice.date(change.effective_at), amount: voice.money(change.due_now) };
   }
 
   #price(voice, { period_amount, quantity, ...terms }) {
@@ -601,7 +600,7 @@ export class PlanshiftPicker extends HTMLElement {
       !this.hasAttribute('hide-seats') && voice.seats(quantity),
       Number(tax_percent) > 0 && !tax_inclusive && voice.say('plusTax'),
     ];
-    return [voice.money(period_amount, { trailingZeroDisplay: 'stripIfInteger' }), notes.filter(Boolean).join(' · ')];
+    return [voice.price(period_amount), notes.filter(Boolean).join(' · ')];
   }
 
   #summary(voice) {
@@ -610,11 +609,14 @@ export class PlanshiftPicker extends HTMLElement {
     const credit = -minor(balance) - minor(tax_balance);
     const badge = status === 'trialing' ? voice.say('trial', { date: voice.date(trial_end) })
       : ['paused', 'ended'].includes(status) && voice.say(status);
+    const addOnLine = (addOn) => h('p', { class: 'muted' }, voice.say('addOn',
+      { plan: voice.times(addOn), price: `${voice.price(addOn.period_amount)} ${voice.per(intervalOf(addOn))}` }));
     return h('section', { class: 'box row summary', part: 'summary', 'aria-label': voice.say('current') },
       h('div', null,
         h('p', { class: 'muted' }, voice.say('current')),
         h('h2', null, plan_name, badge && h('span', { class: 'badge' }, badge)),
-        h('p', { class: 'muted' }, this.#price(voice, subscription).join(' '))),
+        h('p', { class: 'muted' }, this.#price(voice, subscription).join(' ')),
+        subscription.add_ons.map(addOnLine)),
       (credit > 0n || nextBill) && h('dl', null,
         credit > 0n && fact(voice.say('credit'), voice.money(credit)),
         nextBill && fact(voice.say('nextBill'), billOn(voice, nextBill.total, nextBill.date))));
@@ -628,11 +630,15 @@ export class PlanshiftPicker extends HTMLElement {
         this.#button(voice.say('pay'), () => this.#askForPayment(change), PRIMARY)));
   }
 
+  #movesBase(change) {
+    const { subscription } = this.#account;
+    return (change.kind === 'plan_change' || change.actions?.[0].type === 'change')
+      && !subscription.add_ons.some((addOn) => addOn.plan_id === change.from_plan_id) && !leadsTo(change, subscription);
+  }
+
   #waitingText(voice, change) {
-    const movesBase = change.to_plan_id && (change.kind === 'plan_change' || does(change, 'change'))
-      && !this.#account.subscription.add_ons.some((addOn) => addOn.plan_id === change.from_plan_id);
     const key = change.kind === 'subscription_ended' || does(change, 'end') ? 'waitingEnd'
-      : does(change, 'pause') ? 'waitingPause' : movesBase ? 'waitingPlan' : 'waitingOther';
+      : does(change, 'pause') ? 'waitingPause' : this.#movesBase(change) ? 'waitingPlan' : 'waitingOther';
     return voice.say(key, this.#describe(change));
   }
 
@@ -643,9 +649,21 @@ export class PlanshiftPicker extends HTMLElement {
         && this.#button(voice.say('undo'), () => this.#cancel(change), { 'aria-describedby': `change-${change.id}` }));
   }
 
+  /** The service leaves out the option that is already scheduled, since ordering it again would change nothing. */
+  #withScheduled() {
+    const { options, subscription, waiting, nextBill } = this.#account;
+    const change = waiting.at(-1);
+    const charge = change?.lines.find((line) => line.plan_id === change.to_plan_id && line.kind.endsWith('charge'));
+    if (!charge || !this.#movesBase(change) || change.quantity !== (options[0] ?? subscription).quantity
+      || options.some((option) => leadsTo(change, option))) return options;
+    const { plan_id, plan_name, basis_amount: period_amount } = charge;
+    const next = { next_billing_date: nextBill?.date, next_billing_amount: nextBill?.total };
+    return [...options, { ...change, plan_id, plan_name, period_amount, ...next }];
+  }
+
   #chooser(voice) {
-    const { options, subscription } = this.#account;
-    if (!options.length) return h('p', { class: 'muted' }, voice.say('noOptions'));
+    const { subscription } = this.#account;
+    const options = this.#withScheduled();
     const intervals = [...new Map(options.map(intervalOf).map((interval) => [interval.key, interval])).values()]
       .sort((one, other) => one.length - other.length);
     const shown = intervals.find(({ key }) => key === (this.#interval ?? intervalOf(subscription).key)) ?? intervals[0];
@@ -666,7 +684,8 @@ export class PlanshiftPicker extends HTMLElement {
       h('div', { class: 'row toolbar' },
         intervals.length > 1 && h('div', { class: 'segments', role: 'radiogroup', 'aria-label': voice.say('interval') }, intervals.map(segment)),
         !this.hasAttribute('hide-seats') && this.#stepper(voice)),
-      h('ul', { class: 'plans' }, plans.map((option) => this.#card(voice, option))));
+      plans.length ? h('ul', { class: 'plans' }, plans.map((option) => this.#card(voice, option)))
+        : h('p', { class: 'muted' }, voice.say('noOptions')));
   }
 
   #stepper(voice) {
@@ -684,14 +703,13 @@ export class PlanshiftPicker extends HTMLElement {
   }
 
   #waits(option) {
-    return option.effective_at >= this.#account.subscription.current_period_end;
+    return !option.current && option.effective_at >= this.#account.subscription.current_period_end;
   }
 
   #card(voice, option) {
     const { caller, subscription, waiting } = this.#account;
     const isOwn = samePrice(option, subscription);
-    const isComing = this.#waits(option) && waiting.some((change) =>
-      change.to_plan_id && samePrice({ ...change, plan_id: change.to_plan_id }, option) && change.quantity === option.quantity);
+    const isComing = !option.order && waiting.length > 0 && leadsTo(waiting.at(-1), option);
     const [price, notes] = this.#price(voice, option);
     const label = isOwn ? voice.say('chooseSeats', { seats: voice.seats(option.quantity) }) : voice.say('choose', { plan: option.plan_name });
     // Figures for another number of seats are left on show when the new ones could not be read.
@@ -727,8 +745,7 @@ export class PlanshiftPicker extends HTMLElement {
         unit === 'day' && numerator !== denominator && voice.say('share', { part: voice.number(numerator), whole: voice.number(denominator) }),
         discount && minor(discount) > 0n && voice.say('discount', { amount: voice.money(discount) }),
       ];
-      const plan = this.#nameOf(line.plan_id) + (line.quantity > 1 ? ` × ${voice.number(line.quantity)}` : '');
-      return [voice.say(`line_${line.kind}`, { plan }), shown(line), notes.filter(Boolean).join(' · ')];
+      return [voice.say(`line_${line.kind}`, { plan: voice.times(line) }), shown(line), notes.filter(Boolean).join(' · ')];
     });
     const sums = [[voice.say('tax'), tax], [voice.say(credit < 0n ? 'creditUsed' : 'creditKept'), credit]];
     return [...explained, ...sums.filter(([, amount]) => amount !== 0n)];
@@ -755,7 +772,7 @@ export class PlanshiftPicker extends HTMLElement {
         subscription.tax_inclusive && h('p', { class: 'muted' }, voice.say('taxIncluded')),
         h('div', { class: 'actions' },
           h('button', { part: 'button', onclick: () => this.#review(undefined) }, voice.say('back')),
-          this.#button(voice.say(this.#mustHold(option) ? 'pay' : 'confirm'), () => this.#confirm(option), PRIMARY))));
+          this.#button(voice.say(option.order.hold ? 'pay' : 'confirm'), () => this.#confirm(option), PRIMARY))));
   }
 }
 

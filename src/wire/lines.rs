@@ -4,13 +4,15 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::discount;
-use crate::engine::{Amount, Id, Instant, Line, LineKind, Money, Percent, ProrationUnit, Quantity};
+use crate::engine::{Amount, Id, Instant, Label, Line, LineKind, Money, Percent, ProrationUnit, Quantity};
 
 /// One credit or charge. Its span is half-open.
 #[derive(Serialize, ToSchema)]
 pub(crate) struct RecordLine {
     kind: LineKind,
     plan_id: Id,
+    /// As it was when the line was priced.
+    plan_name: Label,
     quantity: Quantity,
     #[schema(examples(
         "Credit for unused time on Starter from 2025-04-16 until 2025-05-01: 5.00 USD (15 of 30 days of 10.00)."
@@ -85,6 +87,7 @@ impl RecordLine {
         Self {
             kind: line.kind,
             plan_id: line.plan_id.clone(),
+            plan_name: line.plan_name.clone(),
             quantity: line.quantity,
             description: line.description.clone(),
             period_start: line.start,
