@@ -8,7 +8,7 @@ use super::{
     actions::OrderAction,
     command::{Command, Operation},
     json::{parse_object, to_raw},
-    zuora::ActionChangePlan,
+    zuora::change_plan::ActionChangePlan,
 };
 use crate::engine::{
     Action, ChangeAt, Metadata, Moment, Order, ProrationBehavior, Refusal, Rounding, Timing, keywords,

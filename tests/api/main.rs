@@ -33,3 +33,4 @@ mod support;
 mod totals;
 mod waiting;
 mod webhooks;
+mod zuora;

@@ -1,11 +1,14 @@
-//! Zuora's `ChangePlan` order action: a `change` in its words.
+//! The action: a `change` in Zuora's words.
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::actions::action;
-use crate::engine::{
-    Action, AnchorMode, ChangeAction, EffectivePolicy, Label, Moment, Refusal, Selector, SubType, Timing, keywords,
+use super::charge::{CustomFields, ZuoraChargeOverride};
+use crate::{
+    engine::{
+        Action, AnchorMode, ChangeAction, EffectivePolicy, Label, Moment, Refusal, Selector, SubType, Timing, keywords,
+    },
+    wire::actions::action,
 };
 
 action! {
@@ -16,6 +19,13 @@ action! {
         change_plan: ZuoraChangePlan,
         #[serde(rename = "triggerDates", alias = "trigger_dates")]
         trigger_dates: Option<Vec<ZuoraTriggerDate>>,
+        /// Not kept: use the order's `metadata`.
+        #[serde(rename = "changeReason", alias = "change_reason")]
+        change_reason: Option<String>,
+        /// Not kept.
+        #[serde(rename = "customFields", alias = "custom_fields")]
+        #[schema(value_type = Option<Object>)]
+        custom_fields: Option<CustomFields>,
     }
 }
 
@@ -37,12 +47,12 @@ struct ZuoraChangePlan {
     effective_policy: Option<EffectivePolicy>,
     #[serde(alias = "sub_type")]
     sub_type: Option<SubType>,
-    /// Starts a new period with the change.
+    /// Starts a new period with the change. Otherwise the billing day stays, even on another interval.
     #[serde(alias = "reset_bcd")]
     reset_bcd: Option<bool>,
 }
 
-/// Names the target by its id or its number.
+/// Names the target by its id or its number. The fields after `chargeOverrides` alter no money, and are not kept.
 #[derive(Default, Deserialize, Serialize, ToSchema)]
 #[serde(deny_unknown_fields, rename_all = "camelCase")]
 struct ZuoraNewRatePlan {
@@ -52,10 +62,25 @@ struct ZuoraNewRatePlan {
     product_rate_plan_number: Option<Label>,
     #[serde(alias = "subscription_rate_plan_number")]
     subscription_rate_plan_number: Option<Label>,
+    #[serde(alias = "charge_overrides")]
+    #[schema(max_items = 1)]
+    charge_overrides: Option<Vec<ZuoraChargeOverride>>,
+    #[serde(alias = "unique_token")]
+    unique_token: Option<Label>,
+    #[serde(alias = "externally_managed_plan_id")]
+    externally_managed_plan_id: Option<Label>,
+    #[serde(alias = "custom_fields")]
+    #[schema(value_type = Option<Object>)]
+    custom_fields: Option<CustomFields>,
+    #[serde(alias = "clearing_existing_features")]
+    clearing_existing_features: Option<bool>,
+    #[serde(alias = "subscription_product_features")]
+    #[schema(value_type = Option<Vec<Object>>)]
+    subscription_product_features: Option<Vec<CustomFields>>,
 }
 
 keywords! {
-    /// Which of Zuora's dates this is. A change takes effect on `ContractEffective`.
+    /// Which of Zuora's dates this is. A change takes effect and is billed at one instant, so those given must agree.
     enum ZuoraTrigger {
         ContractEffective = "ContractEffective",
         ServiceActivation = "ServiceActivation",
@@ -93,9 +118,9 @@ impl ActionChangePlan {
                 ));
             }
         };
-        let date = self.trigger_dates.iter().flatten().find(|date| date.name == ZuoraTrigger::ContractEffective);
-        let timing = Timing::agreed(None, effective_policy, date.map(|date| date.trigger_date));
-        let change = ChangeAction {
+        let date = agreed_date(self.trigger_dates.as_deref().unwrap_or_default())?;
+        let timing = Timing::agreed(None, effective_policy, date);
+        let mut change = ChangeAction {
             selector: Selector {
                 rate_plan_id,
                 subscription_rate_plan_number,
@@ -103,12 +128,32 @@ impl ActionChangePlan {
                 product_rate_plan_number,
             },
             plan: Some(plan),
-            anchor: reset_bcd.filter(|reset| *reset).map(|_| AnchorMode::Reset),
+            anchor: Some(if reset_bcd == Some(true) { AnchorMode::Reset } else { AnchorMode::Keep }),
             number: new.subscription_rate_plan_number,
             sub_type,
             by_grade: true,
             ..ChangeAction::default()
         };
+        let overridden = match new.charge_overrides.as_deref().unwrap_or_default() {
+            [] => Ok(()),
+            [charge] => charge.apply(&mut change).map_err(|refusal| refusal.under("/0")),
+            _ => Err(Refusal::invalid("/1", "a rate plan has one charge; make any other an add-on")),
+        };
+        overridden.map_err(|refusal| refusal.under("/changePlan/newProductRatePlan/chargeOverrides"))?;
         Ok((Action::Change(change), timing.map_err(|refusal| refusal.repointed(|_| "/triggerDates".into()))?))
+    }
+}
+
+fn agreed_date(dates: &[ZuoraTriggerDate]) -> Result<Option<Moment>, Refusal> {
+    let Some(first) = dates.first() else { return Ok(None) };
+    match dates.iter().position(|date| date.trigger_date != first.trigger_date) {
+        None => Ok(Some(first.trigger_date)),
+        Some(place) => Err(Refusal::invalid(
+            &format!("/triggerDates/{place}/triggerDate"),
+            format!(
+                "{} differs from {}, but a change is billed from the day that it takes effect",
+                dates[place].name, first.name
+            ),
+        )),
     }
 }
