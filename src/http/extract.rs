@@ -1,6 +1,6 @@
 //! Reading a request strictly. Each failure is a problem document that names the field.
 
-use std::str::FromStr;
+use std::{str::FromStr, sync::Arc};
 
 use axum::{
     body::Bytes,
@@ -126,7 +126,8 @@ fn parse<T: DeserializeOwned>(body: &[u8]) -> Result<T> {
 /// The caller, `Idempotency-Key` and `If-Match` of a request that may write.
 pub(super) struct Conditions {
     caller: Caller,
-    key: Option<(std::sync::Arc<str>, Uri)>,
+    key: Option<Arc<str>>,
+    route: Uri,
     precondition: Precondition,
 }
 
@@ -134,27 +135,39 @@ impl<S: Sync> FromRequestParts<S> for Conditions {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self> {
-        let key = parts.headers.get("idempotency-key").map(|value| {
-            let key = value.to_str().ok().filter(|key| (1..=255).contains(&key.len()));
-            let key =
-                key.ok_or_else(|| Error::invalid("", "an Idempotency-Key is 1 to 255 printable ASCII characters"))?;
-            Ok::<_, Error>((key.into(), parts.uri.clone()))
-        });
-        let key = key.transpose()?;
+        let key = parts.headers.get("idempotency-key").map(|key| checked_key("", key.to_str().unwrap_or_default()));
         Ok(Self {
-            key,
+            key: key.transpose()?,
+            route: parts.uri.clone(),
             precondition: precondition(&parts.headers),
             caller: Caller::from_request_parts(parts, state).await?,
         })
     }
 }
 
+fn checked_key(pointer: &str, key: &str) -> Result<Arc<str>> {
+    let is_printable = key.bytes().all(|byte| matches!(byte, b' '..=b'~' | b'\t'));
+    if is_printable && (1..=255).contains(&key.len()) {
+        return Ok(key.into());
+    }
+    Err(Error::invalid(pointer, "an Idempotency-Key is 1 to 255 printable ASCII characters"))
+}
+
 impl Conditions {
+    /// For a dialect that sends its key as a field.
+    pub fn with_key_in_body(self, pointer: &str, key: Option<String>) -> Result<Self> {
+        let Some(key) = key.map(|key| checked_key(pointer, &key)).transpose()? else { return Ok(self) };
+        if self.key.as_ref().is_some_and(|header| *header != key) {
+            return Err(Error::invalid(pointer, "it differs from the Idempotency-Key header"));
+        }
+        Ok(Self { key: Some(key), ..self })
+    }
+
     pub fn call(self, request: &impl Serialize) -> Call {
-        let key = self.key.map(|(key, route)| IdempotencyKey {
+        let key = self.key.map(|key| IdempotencyKey {
             caller: self.caller.name(),
             key,
-            digests: fingerprint::request(route.path(), request),
+            digests: fingerprint::request(self.route.path(), request),
         });
         Call { caller: self.caller, key, precondition: self.precondition }
     }

@@ -52,7 +52,8 @@ impl Service {
     ) -> Verdict {
         let Reading { stored: before, catalog, now } = reading;
         call.check_version(before.subscription.settled(now).version)?;
-        let order = Order { id: Some(Uuid::now_v7()), author: call.caller.author(), ..command.to_order(&catalog)? };
+        let order = command.to_order(&catalog, &before.subscription, now)?;
+        let order = Order { id: Some(Uuid::now_v7()), author: call.caller.author(), ..order };
         let decision = self.decide(&before.subscription, (command, order), &catalog.plans(), now)?;
         let mut change = change_of(&before, &decision, command.metadata.clone(), call.caller.name(), now);
         if mode == Mode::Preview {

@@ -101,15 +101,14 @@ pub(crate) struct BillId {
 
 impl BillId {
     pub fn of(stored: &StoredBill) -> Self {
-        let bill = &stored.bill;
+        Self::new(&stored.subscription_id, stored.number, &stored.bill)
+    }
+
+    pub fn new(subscription: &Id, number: i64, bill: &engine::Bill) -> Self {
         let digest = Sha256::new_with_prefix(bill.at.seconds().to_be_bytes())
             .chain_update(bill.total.minor_units().to_be_bytes())
             .chain_update(bill.change_id.unwrap_or_default());
-        Self {
-            subscription: stored.subscription_id.clone(),
-            number: stored.number,
-            tail: u128::from_be_bytes(short(digest)) as u32,
-        }
+        Self { subscription: subscription.clone(), number, tail: u128::from_be_bytes(short(digest)) as u32 }
     }
 }
 

@@ -3,10 +3,12 @@
 
 use serde::Serialize;
 
+use super::flexprice::swap_request::FlexpriceSwapRequest;
 use crate::{
     engine::{
         Action, AddAction, Amount, AnchorMode, BillingCadence, BillingCycle, BillingPeriod, ChangeAt, ChangeKind,
-        ChangeRequest, Label, Metadata, Order, ProrationBehavior, Quantity, Refusal, Rounding, Selector, Slot,
+        ChangeRequest, Instant, Label, Metadata, Order, ProrationBehavior, Quantity, Refusal, Rounding, Selector, Slot,
+        Subscription,
     },
     store::Catalog,
 };
@@ -28,6 +30,7 @@ pub(crate) enum Operation {
     RemoveAddOn { selector: Selector, request: LeaveRequest },
     End(LeaveRequest),
     Order(Box<Order>),
+    Swap(Box<FlexpriceSwapRequest>),
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -74,11 +77,12 @@ impl Command {
         match &self.operation {
             Operation::ChangePlan { target: plan, .. } | Operation::AddAddOn { plan, .. } => vec![plan.clone()],
             Operation::Order(order) => order.actions.iter().filter_map(Action::plan).cloned().collect(),
+            Operation::Swap(request) => vec![request.target_plan_id.clone()],
             Operation::RemoveAddOn { .. } | Operation::End(_) => Vec::new(),
         }
     }
 
-    pub fn to_order(&self, catalog: &Catalog) -> Result<Order, Refusal> {
+    pub fn to_order(&self, catalog: &Catalog, subscription: &Subscription, now: Instant) -> Result<Order, Refusal> {
         let single = |kind, action, change_at: ChangeAt, replace_pending| Order {
             kind,
             timing: change_at.into(),
@@ -116,6 +120,7 @@ impl Command {
             }
             Operation::End(request) => leaving(ChangeKind::SubscriptionEnded, Action::End, request),
             Operation::Order(order) => Order::clone(order),
+            Operation::Swap(request) => request.to_order(catalog, subscription, now)?,
         };
         if self.keeps_pending() {
             if order.slot == Slot::Replace && order.kind != ChangeKind::SubscriptionEnded {

@@ -94,7 +94,8 @@ pub(crate) struct ChangeRecord {
     paid_out_amount: Money,
     /// The cash to collect now, with tax: the totals of the bills that it issues at once. Zero while it waits.
     due_now: Money,
-    /// An order's actions, without those that no longer apply. Null on the other kinds.
+    /// An order's actions, without those that no longer apply. Null on the other kinds, unless a change of plan also
+    /// drops add-ons, as Flexprice's can.
     actions: Option<Vec<OrderAction>>,
     /// What it does to changes that wait.
     displaces: Vec<Displacement>,
@@ -173,7 +174,7 @@ impl ChangeRecord {
             net_tax_amount: record.net_tax(),
             paid_out_amount: amounts.paid_out,
             due_now: record.due_now,
-            actions: (record.kind == ChangeKind::Order)
+            actions: (!record.actions.is_empty())
                 .then(|| record.actions.iter().cloned().map(OrderAction::from).collect()),
             displaces: record
                 .displaces

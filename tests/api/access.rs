@@ -70,6 +70,9 @@ const ROUTES: &[(&str, &str, Open, &str)] = &[
     ("POST", "/batches/{id}/cancel", Admin, "batch"),
     ("POST", "/flexprice/v1/subscriptions/{id}/change/preview", OwnerAndStaff, "subscription"),
     ("POST", "/flexprice/v1/subscriptions/{id}/change/execute", OwnerAndAdmin, "subscription"),
+    ("POST", "/flexprice/v1/subscriptions/{id}/change/v2/preview", OwnerAndStaff, "subscription"),
+    ("POST", "/flexprice/v1/subscriptions/{id}/change/v2/execute", OwnerAndAdmin, "subscription"),
+    ("POST", "/flexprice/v1/subscriptions/schedules/cancel", OwnerAndAdmin, "scheduled"),
     ("GET", "/flexprice/v1/subscriptions/{id}/schedules", OwnerAndStaff, "subscription"),
     ("GET", "/flexprice/v1/v1/subscriptions/{id}/schedules", OwnerAndStaff, "subscription"),
     ("GET", "/flexprice/v1/subscriptions/schedules", Staff, ""),
@@ -103,7 +106,7 @@ async fn subject(world: &World, subscription: &str, kind: &str) -> String {
     text(&made["id"]).into()
 }
 
-fn body(method: &str, route: &str) -> String {
+fn body(method: &str, route: &str, subscription: &str) -> String {
     let last = route.rsplit('/').next().unwrap();
     match (method, last) {
         ("GET", _) => return String::new(),
@@ -114,6 +117,10 @@ fn body(method: &str, route: &str) -> String {
             json!({"name": "Plan", "prices": [{"currency": "USD", "billing_period": "DAILY", "amount": 1}]})
         }
         (_, "subscriptions") => json!({"plan_id": "basic", "currency": "USD", "billing_period": "MONTHLY"}),
+        _ if route.contains("/v2/") => json!({"target_plan_id": "pro", "proration_behavior": "create_prorations"}),
+        _ if route.ends_with("/schedules/cancel") => {
+            json!({"subscription_id": subscription, "schedule_type": "plan_change"})
+        }
         (_, "change" | "preview" | "execute") => to("pro", json!({})),
         (_, "orders") => json!({"actions": [{"type": "change", "quantity": 2}]}),
         (_, "add-ons") => json!({"plan_id": "pro"}),
@@ -163,7 +170,7 @@ async fn every_route_against_every_kind_of_caller() {
             let mut client = if route.ends_with("import") { client.with("content-type", "text/csv") } else { client };
             client.url.clone_from(&world.api.url);
             let reply = client
-                .send(method, &route.replace("{id}", &subject).replace("{file}", &subject), body(method, route))
+                .send(method, &route.replace("{id}", &subject).replace("{file}", &subject), body(method, route, &id))
                 .await;
             assert!(
                 if admitted { reply.status < 400 } else { reply.status == refusal },

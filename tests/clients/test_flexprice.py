@@ -1,67 +1,11 @@
 """Flexprice's Python client against a running service. The tests share its clock, so they run one at a time."""
 
-import os
-import re
 import uuid
-from contextlib import contextmanager
-from datetime import datetime, timezone
 
 import httpx
 import pytest
-from flexprice import Flexprice
-from flexprice.models.errors import ErrorResponse, FlexpriceDefaultError
-
-URL, ADMIN_KEY = os.environ["PLANSHIFT_URL"], os.environ["PLANSHIFT_ADMIN_KEY"]
-assert re.fullmatch(r"http://127\.0\.0\.1:\d+", URL), "run this through tests/clients/run"
-
-CENTS = {"starter": 1000, "pro": 3000, "business": 9000}
-
-
-def day(month, number):
-    return datetime(2025, month, number, tzinfo=timezone.utc)
-
-
-# April has 30 days: on the 11th, 10 are used and 20 remain.
-START, NOW, RENEWAL = day(4, 1), day(4, 11), day(5, 1)
-
-
-def unused(plan):
-    return (CENTS[plan] * 20 + 29) // 30
-
-
-def dollars(cents):
-    return f"{cents / 100:.2f}"
-
-
-@pytest.fixture(scope="module")
-def client():
-    """The one place that makes a client: without `server_url` it would call Flexprice's own host."""
-    with Flexprice(server_url=f"{URL}/flexprice/v1", api_key_auth=ADMIN_KEY) as flexprice:
-        yield flexprice.subscriptions
-
-
-@pytest.fixture(autouse=True)
-def frozen_clock():
-    set_clock(NOW)
-
-
-def native(method, path, body=None):
-    response = httpx.request(method, URL + path, json=body, headers={"x-api-key": ADMIN_KEY}, timeout=60)
-    assert response.is_success, response.text
-    return response.json()
-
-
-def set_clock(now):
-    native("PUT", "/test-clock", {"now": now.isoformat()})
-
-
-def read(id):
-    return native("GET", f"/subscriptions/{id}")
-
-
-def subscribe(plan, **more):
-    terms = {"plan_id": plan, "currency": "USD", "billing_period": "MONTHLY", "start_date": START.isoformat()}
-    return native("POST", "/subscriptions", terms | more)["id"]
+from support import ADMIN_KEY, CENTS, NOW, RENEWAL, START, URL, assert_has, day, dollars, general_error, ids
+from support import native, read, set_clock, subscribe, typed_error, unused
 
 
 def to(plan, **more):
@@ -71,31 +15,6 @@ def to(plan, **more):
 
 def schedule(client, id):
     return client.execute_subscription_change(id=id, **to("starter", change_at="end_of_period")).schedule_id
-
-
-def ids(listing):
-    assert listing.count == len(listing.schedules)
-    return [schedule.id for schedule in listing.schedules]
-
-
-def assert_has(model, **expected):
-    assert {name: getattr(model, name) for name in expected} == expected
-
-
-@contextmanager
-def typed_error(status, code, message):
-    with pytest.raises(ErrorResponse, match=message) as raised:
-        yield
-    assert raised.value.status_code == status
-    assert_has(raised.value.data, http_status_code=status, code=code)
-
-
-@contextmanager
-def general_error(status, code):
-    """The client has a typed error only for preview and execute."""
-    with pytest.raises(FlexpriceDefaultError) as raised:
-        yield
-    assert (raised.value.status_code, raised.value.raw_response.json()["code"]) == (status, code)
 
 
 def test_a_preview_prices_an_upgrade_and_changes_nothing(client):
@@ -208,6 +127,33 @@ def test_a_schedule_is_cancelled_unless_the_body_names_another(client):
     assert read(id)["plan_id"] == "pro"
 
 
+def test_a_schedule_is_cancelled_by_its_subscription_and_type(client):
+    # Flexprice serves this route, but its clients have no call for it.
+    def cancel(**body):
+        url = f"{URL}/flexprice/v1/subscriptions/schedules/cancel"
+        return httpx.post(url, json=body, headers={"x-api-key": ADMIN_KEY}, timeout=60).status_code
+
+    id, other = subscribe("pro"), subscribe("pro")
+    assert cancel(subscription_id=id, schedule_type="plan_change") == 404
+    schedule_id, kept = schedule(client, id), schedule(client, other)
+    assert cancel(subscription_id=id) == cancel(subscription_id=id, schedule_type="cancellation") == 400
+    assert cancel(subscription_id=id, schedule_id=kept) == 400
+    assert read(id)["pending_change_id"] == schedule_id
+
+    assert [cancel(subscription_id=id, schedule_type="plan_change") for _ in range(2)] == [200, 200]
+    assert client.get_subscription_schedule(schedule_id=schedule_id).status == "cancelled"
+    assert read(other)["pending_change_id"] == kept
+    assert (cancel(schedule_id=kept), read(other)["pending_change_id"]) == (200, None)
+
+
+def test_a_requests_metadata_stays_on_the_change(client):
+    id = subscribe("starter", metadata={"team": "blue"})
+    client.execute_subscription_change(id=id, **to("pro", metadata={"ticket": "T-1"}))
+
+    assert read(id)["metadata"] == {"team": "blue"}
+    assert native("GET", f"/subscriptions/{id}/changes")["data"][0]["metadata"] == {"ticket": "T-1"}
+
+
 def test_schedules_are_listed_newest_first_under_each_filter(client):
     one, other, third = (subscribe("pro") for _ in range(3))
     cancelled = schedule(client, one)
@@ -253,6 +199,6 @@ def test_a_bad_schedule_call_raises_the_general_error(client):
         client.cancel_subscription_schedule(schedule_id_param=str(uuid.uuid4()))
 
 
-def test_a_route_that_is_not_served_raises_the_typed_error(client):
-    with typed_error(404, "not_found", "no such route"):
-        client.preview_subscription_plan_change_v2(id="acme", target_plan_id="pro", proration_behavior="none")
+def test_a_route_that_is_not_served_is_not_found(client):
+    with general_error(404, "not_found"):
+        client.get_subscription(id="acme")

@@ -81,6 +81,10 @@ def real_path(case):
 def valid_body(name):
     if name in ("change_plan", "preview_change", "flexprice_execute_change", "flexprice_preview_change"):
         return CHANGE | {"target_plan_id": chance.choice(["pro", "business"])}
+    if name in ("flexprice_execute_swap", "flexprice_preview_swap"):
+        return example("FlexpriceSwapRequest") | {"target_plan_id": chance.choice(["pro", "business"])}
+    if name == "flexprice_cancel_named_schedule":
+        return {"subscription_id": change("end_of_period")["subscription_id"], "schedule_type": "plan_change"}
     return {
         "create_plan": new_plan(),
         "create_subscription": example("NewSubscription") | {"id": new_id()},

@@ -67,7 +67,7 @@ pub(super) fn price(
     settlement.lines.sort_by_key(|line| line.slot != first.slot);
     let amounts = Amounts::settle(&settlement.lines, opening.balance);
     let mut record = draft.record(&intent, first, settlement, amounts, billing_started);
-    if intent.kind == ChangeKind::Order {
+    if intent.kind == ChangeKind::Order || intent.steps.len() > 1 {
         record.actions = kept().map(|step| step.action.clone()).collect();
     }
     let Draft { mut state, plans, at, .. } = draft;

@@ -75,7 +75,7 @@ pub struct Record {
     /// False during a trial or a pause, or before a future start. The amounts then describe the first bill, which a
     /// later change may still replace.
     pub billing_started: bool,
-    /// An order's actions, without those that no longer apply. Empty for the other kinds.
+    /// An order's actions, without those that no longer apply. Empty for the other kinds, when they have only one.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub actions: Vec<Action>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

@@ -1,4 +1,4 @@
-//! Preview and execute.
+//! Preview and execute, in both versions.
 
 use utoipa_axum::routes;
 
@@ -13,13 +13,23 @@ use crate::{
     store::Answer,
     wire::{
         change_request::DtoSubscriptionChangeRequest,
-        flexprice::changes::{FlexpriceExecution, FlexpricePreview},
+        command::{Command, Operation},
+        flexprice::{
+            changes::{FlexpriceExecution, FlexpricePreview},
+            swap::FlexpriceSwap,
+            swap_request::FlexpriceSwapRequest,
+        },
+        problem::Code,
         records::Decided,
     },
 };
 
 pub(crate) fn routes() -> Routes {
-    Routes::new().routes(routes!(flexprice_preview_change)).routes(routes!(flexprice_execute_change))
+    Routes::new()
+        .routes(routes!(flexprice_preview_change))
+        .routes(routes!(flexprice_execute_change))
+        .routes(routes!(flexprice_preview_swap))
+        .routes(routes!(flexprice_execute_swap))
 }
 
 /// Without `change_at`, a Flexprice change is immediate whatever the plans' grades.
@@ -62,4 +72,41 @@ async fn flexprice_execute_change(
     Json(request): Json<DtoSubscriptionChangeRequest>,
 ) -> Reply {
     decide(&app, conditions, &id, request, Mode::Commit, |priced| ok(&FlexpriceExecution::new(&priced))).await
+}
+
+async fn swap(app: &App, conditions: Conditions, id: &Id, mut request: FlexpriceSwapRequest, mode: Mode) -> Reply {
+    let conditions = conditions.with_key_in_body("/idempotency_key", request.idempotency_key.take())?;
+    let metadata = request.metadata.take();
+    let command = Command::new(Operation::Swap(Box::new(request.clone())), metadata, None);
+    let describe = |decided: Decided| ok(&FlexpriceSwap::new(&request, &decided));
+    let answer = app.service.change(&conditions.call(&command), id, &command, mode, describe).await;
+    // The native advice names a field that this request does not have.
+    let advice = "another change is pending: cancel it, or supersede a change of plan through on_conflict_policies";
+    answer.map_err(|error| if error.code == Code::ChangePending { Error::new(error.code, advice) } else { error })
+}
+
+/// Preview a change, as Flexprice's version 2 does
+#[utoipa::path(post, path = "/flexprice/v1/subscriptions/{id}/change/v2/preview", tag = "Flexprice",
+    request_body = FlexpriceSwapRequest, responses((status = 200, description = "The preview", body = FlexpriceSwap)))]
+async fn flexprice_preview_swap(
+    app: State,
+    conditions: Conditions,
+    Named(id): Named<Id>,
+    _: Query<Nothing>,
+    Json(request): Json<FlexpriceSwapRequest>,
+) -> Reply {
+    swap(&app, conditions, &id, request, Mode::Preview).await
+}
+
+/// Make a change, as Flexprice's version 2 does
+#[utoipa::path(post, path = "/flexprice/v1/subscriptions/{id}/change/v2/execute", tag = "Flexprice",
+    request_body = FlexpriceSwapRequest, responses((status = 200, description = "The outcome", body = FlexpriceSwap)))]
+async fn flexprice_execute_swap(
+    app: State,
+    conditions: Conditions,
+    Named(id): Named<Id>,
+    _: Query<Nothing>,
+    Json(request): Json<FlexpriceSwapRequest>,
+) -> Reply {
+    swap(&app, conditions, &id, request, Mode::Commit).await
 }

@@ -13,7 +13,7 @@ use crate::{
         extract::{Conditions, Json, Named, Nothing, Query},
         reply::{Reply, ok},
     },
-    service::{Caller, Error, Result},
+    service::{Call, Caller, Error, Result},
     store::{Change, ChangeStatus},
     wire::{
         flexprice::schedules::{
@@ -21,6 +21,7 @@ use crate::{
             FlexpriceSchedules,
         },
         page::Paging,
+        problem::Code,
     },
 };
 
@@ -43,7 +44,7 @@ pub(crate) fn routes() -> Routes {
         (routes!(flexprice_cancel_schedule), "/v1/subscriptions/schedules/{id}/cancel"),
     ]
     .into_iter()
-    .fold(Routes::new(), both)
+    .fold(Routes::new().routes(routes!(flexprice_cancel_named_schedule)), both)
 }
 
 fn listed(changes: &[Change], now: Instant) -> Reply {
@@ -150,7 +151,41 @@ async fn flexprice_cancel_schedule(
     _: Query<Nothing>,
     Json(stated): Json<FlexpriceCancelRequest>,
 ) -> Reply {
-    let change = schedule(&app, conditions.caller(), id).await?;
+    cancel(&app, &conditions.call(&()), id, stated).await
+}
+
+/// Cancel the schedule that the body names
+#[utoipa::path(post, path = "/flexprice/v1/subscriptions/schedules/cancel", tag = "Flexprice",
+    request_body = FlexpriceCancelRequest, responses((status = 200, description = "It is cancelled", body = FlexpriceCancellation)))]
+async fn flexprice_cancel_named_schedule(
+    app: State,
+    conditions: Conditions,
+    _: Query<Nothing>,
+    Json(stated): Json<FlexpriceCancelRequest>,
+) -> Reply {
+    let id = match (stated.schedule_id, &stated.subscription_id, stated.schedule_type) {
+        (Some(id), ..) => id,
+        (None, Some(subscription), Some(ChangeKind::PlanChange)) => {
+            schedule_of(&app, conditions.caller(), subscription).await?
+        }
+        _ => return Err(Error::invalid("", "give schedule_id, or subscription_id and schedule_type: plan_change")),
+    };
+    cancel(&app, &conditions.call(&stated), id, stated).await
+}
+
+/// The one that is pending. Failing that the latest, so that a repeated cancellation is as harmless as by its id.
+async fn schedule_of(app: &App, caller: &Caller, subscription: &Id) -> Result<Uuid> {
+    for statuses in [&[ChangeStatus::Scheduled], ChangeStatus::ALL] {
+        let found = app.service.schedules(caller, std::slice::from_ref(subscription), statuses, (1, 0)).await?;
+        if let Some(change) = found.first() {
+            return Ok(change.record.id);
+        }
+    }
+    Err(Error::new(Code::NotFound, format!("the subscription {subscription} has no schedule")))
+}
+
+async fn cancel(app: &App, call: &Call, id: Uuid, stated: FlexpriceCancelRequest) -> Reply {
+    let change = schedule(app, &call.caller, id).await?;
     if stated.schedule_id.is_some_and(|stated| stated != id)
         || stated.subscription_id.is_some_and(|stated| stated != change.subscription_id)
         || stated.schedule_type.is_some_and(|stated| stated != change.record.kind)
@@ -159,5 +194,5 @@ async fn flexprice_cancel_schedule(
     }
     let cancelled =
         FlexpriceCancellation { status: FlexpriceScheduleStatus::Cancelled, message: "The schedule is cancelled." };
-    app.service.cancel(&conditions.call(&()), id, |_, _| ok(&cancelled)).await
+    app.service.cancel(call, id, |_, _| ok(&cancelled)).await
 }

@@ -198,9 +198,9 @@ fn state_checks(record: &Record, before: &State, after: &State) -> [(bool, &'sta
         (old.map(|old| &old.plan.id) == record.from_plan_id.as_ref(), "leaves a plan that the subscription was not on"),
         (is_reflected, "is not reflected in the state after it"),
         (after.rate_plans.iter().all(is_valued), "left a span whose value is not what it charged"),
-        // Ending a trial starts the other rate plans too.
+        // Further actions may name the other rate plans, and ending a trial starts them too.
         (
-            record.kind == ChangeKind::Order || before.trial_end != after.trial_end || leaves_others,
+            !record.actions.is_empty() || before.trial_end != after.trial_end || leaves_others,
             "altered another rate plan",
         ),
     ]

@@ -1,4 +1,4 @@
-//! The answers to a preview and to an execution.
+//! The answers of version 1, to a preview and to an execution.
 
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// The changed rate plan as it stands when the change takes effect, and as the change leaves it.
-fn both_sides(priced: &Decided) -> (RatePlan, RatePlan) {
+pub(super) fn both_sides(priced: &Decided) -> (RatePlan, RatePlan) {
     let (before, after) = (&priced.before.subscription, &priced.decision.state);
     let built_on = priced
         .decision
@@ -69,7 +69,7 @@ impl FlexpricePreview {
 }
 
 #[derive(Serialize, ToSchema)]
-struct FlexpricePlan {
+pub(super) struct FlexpricePlan {
     id: Id,
     name: Label,
     /// The plan's number.
@@ -78,7 +78,7 @@ struct FlexpricePlan {
 }
 
 impl FlexpricePlan {
-    fn new(listing: &Listing) -> Self {
+    pub fn new(listing: &Listing) -> Self {
         Self {
             id: listing.id.clone(),
             name: listing.name.clone(),
@@ -262,12 +262,7 @@ impl FlexpriceSubscription {
             (standing.rate_plans[0].period_start, standing.rate_plans[0].period_end);
         Self {
             id: subscription.id.clone(),
-            status: match standing.status {
-                Status::Future | Status::Active => "active",
-                Status::Trialing => "trialing",
-                Status::Paused => "paused",
-                Status::Ended => "cancelled",
-            },
+            status: status_word(standing.status),
             plan_id: base.plan.id.clone(),
             current_period_start,
             current_period_end,
@@ -275,5 +270,14 @@ impl FlexpriceSubscription {
             created_at,
             archived_at: None,
         }
+    }
+}
+
+pub(super) fn status_word(status: Status) -> &'static str {
+    match status {
+        Status::Future | Status::Active => "active",
+        Status::Trialing => "trialing",
+        Status::Paused => "paused",
+        Status::Ended => "cancelled",
     }
 }

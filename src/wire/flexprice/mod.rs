@@ -3,3 +3,6 @@
 pub(crate) mod changes;
 pub(crate) mod error;
 pub(crate) mod schedules;
+mod settlement;
+pub(crate) mod swap;
+pub(crate) mod swap_request;

@@ -143,8 +143,8 @@ pub(crate) struct FlexpriceSchedules {
     pub count: usize,
 }
 
-/// The clients may restate the schedule. What they give must agree with the path.
-#[derive(Deserialize, ToSchema)]
+/// Names a schedule by its id, or by its subscription and `schedule_type`. All that names it must agree, a path too.
+#[derive(Deserialize, Serialize, ToSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct FlexpriceCancelRequest {
     pub schedule_id: Option<Uuid>,
