@@ -41,9 +41,19 @@ CREATE TABLE subscriptions (
     plan_ids             text NOT NULL,
     waiting_at           timestamptz,
     ends_at              timestamptz,
+    starts_at            timestamptz NOT NULL,
+    -- `trialing` until its first bill, and `paused` during a pause.
+    idle_as              text,
     format               smallint NOT NULL,
     document             json NOT NULL
 ) WITH (fillfactor = 80, toast_tuple_target = 8160);
+
+-- A subscription's id and its customer's, in one letter case. A search for a part of either reads every row, which is
+-- quick only in a table this narrow.
+CREATE TABLE subscription_names (
+    id     text COLLATE "C" PRIMARY KEY,
+    folded text COLLATE "C" NOT NULL
+);
 
 -- The state that each subscription was created in. Its history starts here.
 CREATE TABLE origins (
@@ -158,8 +168,26 @@ ALTER TABLE idempotency_keys ADD recipe smallint NOT NULL DEFAULT 1;
 
 DROP INDEX webhook_deliveries_due, webhook_deliveries_open, batches_at_work;
 ALTER TABLE webhook_deliveries ALTER status DROP DEFAULT, ALTER status TYPE text, ALTER status SET DEFAULT 'pending';
-ALTER TABLE batches ALTER status TYPE text, ADD keep_pending boolean NOT NULL DEFAULT false;
+
+-- A batch has a target and a request, or else an order in its document.
+ALTER TABLE batches
+    ALTER status TYPE text, ALTER target_plan_id DROP NOT NULL, ALTER request DROP NOT NULL,
+    ADD keep_pending boolean NOT NULL DEFAULT false, ADD format smallint NOT NULL DEFAULT 2, ADD document json,
+    -- Null once it is committed, and on the batches of format 1, which were made to be kept.
+    ADD purge_at timestamptz,
+    ADD unknown_exclusions bigint NOT NULL DEFAULT 0,
+    ADD moves_interval bigint NOT NULL DEFAULT 0, ADD moves_billing_day bigint NOT NULL DEFAULT 0,
+    ADD undone_by text, ADD undone bigint NOT NULL DEFAULT 0, ADD not_undone bigint NOT NULL DEFAULT 0,
+    ADD CONSTRAINT no_row_is_undone_twice CHECK (undone + not_undone <= committed);
 ALTER TABLE batch_chunks ALTER stage DROP DEFAULT, ALTER stage TYPE text, ALTER stage SET DEFAULT 'pricing';
-ALTER TABLE batch_rows ALTER outcome TYPE text;
-ALTER TABLE batch_totals ALTER outcome TYPE text;
+ALTER TABLE batch_rows
+    ALTER outcome TYPE text, ADD format smallint NOT NULL DEFAULT 2, ADD review json,
+    ADD moves_interval boolean NOT NULL DEFAULT false, ADD moves_billing_day boolean NOT NULL DEFAULT false;
+ALTER TABLE batch_totals ALTER outcome TYPE text, ADD carry_forward numeric NOT NULL DEFAULT 0;
+UPDATE batch_totals t SET carry_forward = CASE t.outcome WHEN 'priced' THEN r.priced ELSE coalesce(r.committed, 0) END
+FROM (
+    SELECT batch_id, currency, sum(carry_forward) AS priced, sum(carry_forward) FILTER (WHERE outcome = 'committed') AS committed
+    FROM batch_rows WHERE carry_forward < 0 GROUP BY batch_id, currency
+) r
+WHERE (r.batch_id, r.currency) = (t.batch_id, t.currency);
 ALTER TABLE batch_causes ALTER outcome TYPE text;

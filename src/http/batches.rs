@@ -1,4 +1,4 @@
-//! Batches: one change for a whole cohort, priced first and committed after review.
+//! Batches: one order for a whole cohort, priced first and committed after review.
 
 use utoipa_axum::routes;
 use uuid::Uuid;
@@ -23,19 +23,24 @@ pub(super) fn routes() -> Routes {
         .routes(routes!(get_batch))
         .routes(routes!(commit_batch))
         .routes(routes!(cancel_batch))
+        .routes(routes!(undo_batch))
 }
 
 fn accepted(batch: &batches::Batch) -> Answer {
     Answer { status: 202, location: Some(format!("/batches/{}", batch.order.id)), ..ok(&Batch::new(batch)) }
 }
 
-/// Price a change for a cohort
+/// Price an order for a cohort
 ///
 /// Fixes the cohort now and prices it in the background. No subscription changes.
 #[utoipa::path(post, path = "/batches", tag = "Bulk", request_body = NewBatch,
     responses((status = 202, description = "The batch", body = Batch, headers(("Location" = String)))))]
 async fn create_batch(app: State, conditions: Conditions, _: Query<Nothing>, Json(new): Json<NewBatch>) -> Reply {
-    app.service.start_batch(&conditions.call(&new), new, accepted).await
+    let call = match new.understood_order() {
+        Some(understood) => conditions.call(&understood),
+        None => conditions.call(&new),
+    };
+    app.service.start_batch(&call, new, accepted).await
 }
 
 /// List batches
@@ -79,4 +84,19 @@ async fn cancel_batch(
     _: Json<Nothing>,
 ) -> Reply {
     app.service.cancel_batch(&conditions.call(&()), id, |batch| ok(&Batch::new(batch))).await
+}
+
+/// Undo a batch
+///
+/// In the background, cancels the changes that still wait and reverts those that can be. The others are reported in
+/// `not_undone`. Repeating it is harmless.
+#[utoipa::path(post, path = "/batches/{id}/undo", tag = "Bulk", responses((status = 202, description = "The batch", body = Batch)))]
+async fn undo_batch(
+    app: State,
+    conditions: Conditions,
+    Named(id): Named<Uuid>,
+    _: Query<Nothing>,
+    _: Json<Nothing>,
+) -> Reply {
+    app.service.undo_batch(&conditions.call(&()), id, accepted).await
 }

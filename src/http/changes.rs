@@ -12,8 +12,9 @@ use super::{
     reply::{Reply, created, ok},
 };
 use crate::{
-    engine::{Id, Timing},
+    engine::{Id, Moment, Timing},
     service::{Caller, Mode},
+    store::{ChangeCursor, ChangeFilter, ChangeStatus},
     wire::{
         bills::UpcomingBill,
         change_request::DtoSubscriptionChangeRequest,
@@ -30,6 +31,7 @@ pub(super) fn routes() -> Routes {
         .routes(routes!(preview_change))
         .routes(routes!(place_order))
         .routes(routes!(list_changes))
+        .routes(routes!(list_all_changes))
         .routes(routes!(get_change))
         .routes(routes!(cancel_change))
         .routes(routes!(confirm_change))
@@ -130,6 +132,38 @@ async fn list_changes(app: State, caller: Caller, Named(id): Named<Id>, Query(pa
     let changes = app.service.history(&caller, &id, paging.cursor()?, paging.to_fetch()?).await?;
     let now = app.service.clock.now();
     Ok(ok(&paging.page(changes, |change| change.record.version, |change| ChangeRecord::at(change, now))?))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct ListQuery {
+    /// As of now.
+    status: Option<ChangeStatus>,
+    #[serde(alias = "batchId")]
+    batch_id: Option<Uuid>,
+    /// Inclusive. A date means its start in UTC.
+    #[serde(alias = "effectiveFrom")]
+    effective_from: Option<Moment>,
+    /// Exclusive.
+    #[serde(alias = "effectiveBefore")]
+    effective_before: Option<Moment>,
+    /// Default 100.
+    #[param(minimum = 1, maximum = 1000)]
+    limit: Option<i64>,
+    cursor: Option<String>,
+}
+
+/// List the changes of all subscriptions
+#[utoipa::path(get, path = "/changes", tag = "Changes", params(ListQuery),
+    responses((status = 200, description = "Newest first; with `status=scheduled`, soonest first", body = Page<ChangeRecord>)))]
+async fn list_all_changes(app: State, caller: Caller, Query(query): Query<ListQuery>) -> Reply {
+    let ListQuery { status, batch_id, effective_from, effective_before, limit, cursor } = query;
+    let [effective_from, effective_before] = [effective_from, effective_before].map(|at| at.map(Moment::in_utc));
+    let filter = ChangeFilter { status, batch_id, effective_from, effective_before };
+    let (paging, now) = (Paging { limit, cursor }, app.service.clock.now());
+    let changes = app.service.changes(&caller, &filter, (paging.cursor()?.as_ref(), paging.to_fetch()?), now).await?;
+    Ok(ok(&paging.page(changes, ChangeCursor::of, |change| ChangeRecord::at(change, now))?))
 }
 
 /// Read a change

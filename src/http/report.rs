@@ -8,6 +8,8 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use futures_util::{StreamExt, stream};
+use serde::Deserialize;
+use utoipa::IntoParams;
 use utoipa_axum::routes;
 use uuid::Uuid;
 
@@ -17,10 +19,13 @@ use super::{
     reply::{Reply, ok},
 };
 use crate::{
-    engine::{Id, Money},
+    engine::{Currency, Id, Label, Money, keywords},
     service::{Caller, Result},
-    store::batches::BatchRow,
-    wire::batches::{Histogram, HistogramBucket},
+    store::batches::{self, RowCursor, RowFilter, RowOutcome, RowSort},
+    wire::{
+        batch_rows::{BatchRow, Histogram, HistogramBucket},
+        page::{Page, Paging},
+    },
 };
 
 const HEADER: &str = "subscription_id,customer_id,outcome,code,detail,currency,from_plan_id,to_plan_id,effective_at,\
@@ -29,30 +34,92 @@ const ROWS_PER_PAGE: i64 = 1000;
 const BUCKETS: i32 = 20;
 
 pub(super) fn routes() -> Routes {
-    Routes::new().routes(routes!(get_batch_report)).routes(routes!(get_batch_histogram))
+    Routes::new()
+        .routes(routes!(list_batch_rows))
+        .routes(routes!(get_batch_report))
+        .routes(routes!(get_batch_histogram))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct RowsQuery {
+    /// Default `subscription_id`.
+    #[param(inline)]
+    sort: Option<RowSort>,
+    #[param(inline)]
+    outcome: Option<RowOutcome>,
+    /// Only the rows that were refused, skipped or not undone for this cause.
+    code: Option<Label>,
+    currency: Option<Currency>,
+    /// Default 100.
+    #[param(minimum = 1, maximum = 1000)]
+    limit: Option<i64>,
+    cursor: Option<String>,
+}
+
+/// List a batch's rows
+///
+/// Each subscription before and after, its amounts, and what has become of its change.
+#[utoipa::path(get, path = "/batches/{id}/rows", tag = "Bulk", params(RowsQuery),
+    responses((status = 200, description = "The rows priced so far", body = Page<BatchRow>)))]
+async fn list_batch_rows(app: State, caller: Caller, Named(id): Named<Uuid>, Query(query): Query<RowsQuery>) -> Reply {
+    app.service.batch(&caller, id).await?;
+    let RowsQuery { sort, outcome, code, currency, limit, cursor } = query;
+    let (filter, paging) = (RowFilter { outcome, cause: code, currency }, Paging { limit, cursor });
+    let after = paging.cursor()?;
+    let page = (sort.unwrap_or(RowSort::SubscriptionId), after.as_ref(), paging.to_fetch()?);
+    let rows = app.service.store.review_batch(id, &filter, page, app.service.clock.now()).await?;
+    Ok(ok(&paging.page(rows, |(row, _)| RowCursor::of(row), |(row, status)| BatchRow::new(row, *status))?))
+}
+
+keywords! {
+    /// The form for a `spreadsheet` starts with a byte-order mark, and leaves harmless text as it is.
+    enum Reader {
+        Program = "program",
+        Spreadsheet = "spreadsheet",
+    }
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+struct ReportQuery {
+    /// Default `program`.
+    #[serde(rename = "for")]
+    #[param(inline)]
+    reader: Option<Reader>,
 }
 
 /// Download a batch's report
 ///
 /// A row for each subscription priced so far. Text that a spreadsheet would run as a formula starts with an apostrophe.
-#[utoipa::path(get, path = "/batches/{id}/report.csv", tag = "Bulk",
+#[utoipa::path(get, path = "/batches/{id}/report.csv", tag = "Bulk", params(ReportQuery),
     responses((status = 200, description = "UTF-8, in order of subscription id", body = String, content_type = "text/csv")))]
-async fn get_batch_report(app: State, caller: Caller, Named(id): Named<Uuid>, _: Query<Nothing>) -> Result<Response> {
-    let target = app.service.batch(&caller, id).await?.order.target_plan_id;
+async fn get_batch_report(
+    app: State,
+    caller: Caller,
+    Named(id): Named<Uuid>,
+    Query(query): Query<ReportQuery>,
+) -> Result<Response> {
+    let target = app.service.batch(&caller, id).await?.order.target().cloned();
+    let reader = query.reader.unwrap_or(Reader::Program);
     // A page at a time, so a slow reader holds no connection. A failure cuts the transfer short, which clients notice.
     let pages =
         stream::try_unfold((app.service.store.clone(), target, None), move |(store, target, after)| async move {
             let rows = store.batch_rows(id, after.as_ref(), ROWS_PER_PAGE).await?;
             let Some(last) = rows.last().map(|row| row.subscription_id.clone()) else { return anyhow::Ok(None) };
-            Ok(Some((csv_rows(&rows, &target)?, (store, target, Some(last)))))
+            Ok(Some((csv_rows(&rows, target.as_ref(), reader)?, (store, target, Some(last)))))
         });
-    let body = Body::from_stream(stream::once(async { Ok(HEADER.into()) }).chain(pages));
+    let mark = if reader == Reader::Spreadsheet { "\u{feff}" } else { "" };
+    let body = Body::from_stream(stream::once(async move { Ok(format!("{mark}{HEADER}").into_bytes()) }).chain(pages));
     let name = format!("attachment; filename=\"batch-{id}.csv\"");
     Ok(([(header::CONTENT_TYPE, "text/csv; charset=utf-8".to_owned()), (header::CONTENT_DISPOSITION, name)], body)
         .into_response())
 }
 
-fn csv_rows(rows: &[BatchRow], target: &Id) -> anyhow::Result<Vec<u8>> {
+fn csv_rows(rows: &[batches::BatchRow], target: Option<&Id>, reader: Reader) -> anyhow::Result<Vec<u8>> {
+    let inert = |text: Option<&str>| inert(text.unwrap_or_default(), reader);
     let mut writer = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
     for row in rows {
         let money = |value: Option<_>| {
@@ -66,7 +133,7 @@ fn csv_rows(rows: &[BatchRow], target: &Id) -> anyhow::Result<Vec<u8>> {
             inert(row.detail.as_deref()),
             shown(row.currency),
             inert(row.from_plan_id.as_deref()),
-            inert(Some(target)),
+            inert(target.or(row.review.after.as_ref().map(|after| &after.plan)).map(|id| &**id)),
             shown(row.effective_at),
             money(row.credit),
             money(row.charge),
@@ -84,12 +151,14 @@ fn shown(value: Option<impl ToString>) -> String {
 }
 
 /// Users' text that no spreadsheet will run. One set to split on semicolons or tabs starts a cell after each, so the
-/// same goes for those places.
-fn inert(text: Option<&str>) -> String {
+/// same goes for those places. There, the form for people spares a sign with no call or link after it, as in `; -EU`.
+fn inert(text: &str, reader: Reader) -> String {
+    let spares_signs = reader == Reader::Spreadsheet && !text.contains(['(', '（', '|', '!']);
     let mut safe = String::new();
-    for piece in text.unwrap_or_default().split_inclusive([';', '\t', '\r', '\n']) {
+    for piece in text.split_inclusive([';', '\t', '\r', '\n']) {
         let start = piece.trim_start_matches(|letter: char| letter.is_whitespace() || letter == '"');
-        if start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
+        if start.starts_with(['=', '@', '＝', '＠'])
+            || (start.starts_with(['+', '-', '＋', '－']) && (safe.is_empty() || !spares_signs))
             || (safe.is_empty() && piece.starts_with(['\t', '\r', '\n']))
         {
             safe.push('\'');

@@ -1,5 +1,6 @@
 //! Subscriptions, a plan page's options, and their customers' tokens.
 
+use axum::routing::patch;
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -10,14 +11,14 @@ use super::{
     reply::{Reply, created, ok},
 };
 use crate::{
-    engine::{Id, Label, Quantity},
+    engine::{Id, Label, Quantity, Status},
     service::Caller,
     store::{Answer, StoredSubscription, SubscriptionFilter},
     wire::{
         options::PlanOption,
         page::{Page, Paging},
         signup::NewSubscription,
-        subscriptions::Subscription,
+        subscriptions::{Subscription, SubscriptionPatch},
         tokens::{NewToken, Token},
     },
 };
@@ -25,7 +26,9 @@ use crate::{
 pub(super) fn routes() -> Routes {
     Routes::new()
         .routes(routes!(create_subscription, list_subscriptions))
-        .routes(routes!(get_subscription))
+        .routes(routes!(get_subscription, edit_subscription))
+        // The import's path would otherwise hide a subscription whose id is `import`.
+        .route("/subscriptions/import", patch(edit_named_import))
         .routes(routes!(list_options))
         .routes(routes!(create_token))
 }
@@ -54,6 +57,13 @@ struct ListQuery {
     customer_id: Option<Label>,
     /// The start of a subscription's id or of a customer's.
     search: Option<Label>,
+    /// Any part of a subscription's id or of a customer's, in any letter case.
+    contains: Option<Label>,
+    /// The base plan, as of now.
+    #[serde(alias = "planId")]
+    plan_id: Option<Id>,
+    /// As of now.
+    status: Option<Status>,
     /// Default 100.
     #[param(minimum = 1, maximum = 1000)]
     limit: Option<i64>,
@@ -64,10 +74,10 @@ struct ListQuery {
 #[utoipa::path(get, path = "/subscriptions", tag = "Subscriptions", params(ListQuery),
     responses((status = 200, description = "In order of id", body = Page<Subscription>)))]
 async fn list_subscriptions(app: State, caller: Caller, Query(query): Query<ListQuery>) -> Reply {
-    let ListQuery { customer_id, search, limit, cursor } = query;
-    let (filter, paging) = (SubscriptionFilter { customer_id, search }, Paging { limit, cursor });
-    let found = app.service.subscriptions(&caller, &filter, paging.cursor()?.as_ref(), paging.to_fetch()?).await?;
-    let now = app.service.clock.now();
+    let ListQuery { customer_id, search, contains, plan_id, status, limit, cursor } = query;
+    let filter = SubscriptionFilter { customer_id, search, contains, plan_id, status };
+    let (paging, now) = (Paging { limit, cursor }, app.service.clock.now());
+    let found = app.service.subscriptions(&caller, &filter, (paging.cursor()?, paging.to_fetch()?), now).await?;
     Ok(ok(&paging.page(found, |stored| stored.subscription.id.clone(), |stored| Subscription::new(stored, now))?))
 }
 
@@ -78,6 +88,36 @@ async fn get_subscription(app: State, caller: Caller, Named(id): Named<Id>, _: Q
     let stored = app.service.subscription(&caller, &id).await?;
     let subscription = Subscription::new(&stored, app.service.clock.now());
     Ok(subscription.tag(ok(&subscription)))
+}
+
+/// Edit a subscription's customer and metadata
+///
+/// Nothing is priced: the version stays, and quotes still hold.
+#[utoipa::path(patch, path = "/subscriptions/{id}", tag = "Subscriptions", request_body = SubscriptionPatch,
+    responses((status = 200, description = "The subscription", body = Subscription, headers(("ETag" = String)))))]
+async fn edit_subscription(
+    app: State,
+    conditions: Conditions,
+    Named(id): Named<Id>,
+    _: Query<Nothing>,
+    Json(patch): Json<SubscriptionPatch>,
+) -> Reply {
+    let describe = |stored: &StoredSubscription, now| {
+        let subscription = Subscription::new(stored, now);
+        subscription.tag(ok(&subscription))
+    };
+    // A digest leaves nulls out, so it is told apart whether the customer is cleared or left alone.
+    let call = conditions.call(&(&patch, patch.customer_id.is_some()));
+    app.service.edit_subscription(&call, &id, patch, describe).await
+}
+
+async fn edit_named_import(
+    app: State,
+    conditions: Conditions,
+    query: Query<Nothing>,
+    patch: Json<SubscriptionPatch>,
+) -> Reply {
+    edit_subscription(app, conditions, Named("import".parse()?), query, patch).await
 }
 
 pub(super) async fn get_named_import(app: State, caller: Caller, query: Query<Nothing>) -> Reply {

@@ -47,6 +47,7 @@ impl Jobs {
         for _ in 0..BATCH_WORKERS {
             jobs.add("batches", BULK, |service| async move { service.work_on_batches().await });
         }
+        jobs.add("batch purge", SELDOM, |service| async move { service.purge_batches().await });
         if let Some(webhooks) = webhooks {
             let pace = Pace { patience: OFTEN.patience + webhooks.timeout(), ..OFTEN };
             let (webhooks, tasks) = (Arc::new(webhooks), jobs.tasks.clone());

@@ -1,4 +1,6 @@
-//! Starting, watching, committing and cancelling batches.
+//! Starting, watching, committing, cancelling and undoing batches.
+
+use std::sync::atomic::Ordering;
 
 use uuid::Uuid;
 
@@ -8,56 +10,38 @@ use super::{
     error::{Error, Result},
 };
 use crate::{
-    engine::Refusal,
+    engine::{Action, ChangeAction, Id, Plan, Refusal},
     store::{
-        Answer,
-        batches::{Batch, BatchOrder, BatchStatus},
+        Answer, Catalog, Transaction,
+        batches::{Batch, BatchFilter, BatchOrder, BatchStatus, Instruction},
     },
-    wire::{batches::NewBatch, problem::Code},
+    wire::{
+        batches::{Asked, NewBatch},
+        problem::Code,
+    },
 };
 
 impl Service {
     /// Pricing changes no subscription, so a viewer may ask for it.
     pub async fn start_batch(&self, call: &Call, new: NewBatch, describe: impl Fn(&Batch) -> Answer) -> Result<Answer> {
         call.caller.must_be_staff()?;
-        let NewBatch { mut filter, change } = new;
-        if change.quote.is_some() {
-            return Err(Error::invalid(
-                "/change/quote",
-                "a quote is for one subscription; a batch binds its own amounts",
-            ));
-        }
-        if change.hold == Some(true) {
-            return Err(Error::invalid("/change/hold", "a batch cannot hold its changes"));
-        }
-        let request = change.to_request().map_err(|refusal| refusal.under("/change"))?;
+        let (asked, metadata) = new.asked()?;
+        let mut filter = new.filter;
         if filter.billing_period_count.is_some_and(|count| !(0..=1000).contains(&count)) {
             return Err(Error::invalid("/filter/billing_period_count", "use a count from 1 to 1,000"));
         }
         let answer = self.idempotently(call, |mut transaction| async move {
-            let target = &change.target_plan_id;
-            let keys: Vec<&str> = std::iter::once(&**target).chain(filter.plan_id.as_deref()).collect();
-            let plans = transaction.load(&[], &keys).await?.catalog;
-            let plan = &plans.plan(target).ok_or_else(|| Refusal::unknown_plan("/change/target_plan_id", target))?.plan;
-            plan.check_open("/change/target_plan_id")?;
-            request.check(&plan.listing).map_err(|refusal| refusal.under("/change"))?;
+            let keys: Vec<&str> = asked.plans().into_iter().chain(filter.plan_id.as_deref()).collect();
+            let catalog = transaction.load(&[], &keys).await?.catalog;
             if let Some(key) = &mut filter.plan_id {
-                *key = plans
-                    .plan(key)
-                    .ok_or_else(|| Refusal::unknown_plan("/filter/plan_id", key))?
-                    .plan
-                    .listing
-                    .id
-                    .clone();
+                *key = find(&catalog, key, "/filter/plan_id")?.listing.id.clone();
             }
             let order = BatchOrder {
                 id: Uuid::now_v7(),
+                instruction: instruction(&mut transaction, &catalog, &filter, asked).await?,
                 filter,
                 listed_ids: None,
-                target_plan_id: plan.listing.id.clone(),
-                request,
-                keep_pending: change.keep_pending.unwrap_or_default(),
-                metadata: change.metadata.unwrap_or_default(),
+                metadata,
                 created_at: self.clock.now(),
                 created_by: call.caller.name(),
             };
@@ -84,50 +68,130 @@ impl Service {
     /// Repeating it is harmless.
     pub async fn commit_batch(&self, call: &Call, id: Uuid, describe: impl Fn(&Batch) -> Answer) -> Result<Answer> {
         let now = self.clock.now();
-        let next = |batch: &Batch| match batch.status {
-            BatchStatus::Ready if batch.expires_at().is_some_and(|expiry| expiry <= now) => {
-                Err(Error::new(Code::QuoteStale, "the batch has expired; price a new one"))
+        let step = |batch: &mut Batch| {
+            let expiries = [batch.purge_at, batch.expires_at().filter(|_| batch.status == BatchStatus::Ready)];
+            if expiries.into_iter().flatten().any(|expiry| expiry <= now) {
+                return Err(Error::new(Code::QuoteStale, "the batch has expired; price a new one"));
             }
-            BatchStatus::Ready if batch.priced == 0 => Ok(BatchStatus::Done),
-            BatchStatus::Ready | BatchStatus::Committing => Ok(BatchStatus::Committing),
-            BatchStatus::Done => Ok(BatchStatus::Done),
-            status => Err(Error::new(
-                Code::NotCommittable,
-                format!("the batch is {status}; only a ready one can be committed"),
-            )),
+            batch.status = match batch.status {
+                BatchStatus::Ready if batch.priced == 0 => BatchStatus::Done,
+                BatchStatus::Ready | BatchStatus::Committing => BatchStatus::Committing,
+                BatchStatus::Done => BatchStatus::Done,
+                status => {
+                    let detail = format!("the batch is {status}; only a ready one can be committed");
+                    return Err(Error::new(Code::NotCommittable, detail));
+                }
+            };
+            batch.committed_by.get_or_insert_with(|| call.caller.name());
+            batch.purge_at = None;
+            Ok(())
         };
-        self.commits_batches.store(true, std::sync::atomic::Ordering::Relaxed);
-        let answer = self.move_batch(call, id, next, describe).await;
-        self.work.notify_waiters();
-        answer
+        self.set_to_work(call, id, step, describe).await
     }
 
     /// Rows already committed stay so. Once this returns, no further row is applied.
     pub async fn cancel_batch(&self, call: &Call, id: Uuid, describe: impl Fn(&Batch) -> Answer) -> Result<Answer> {
-        let next = |batch: &Batch| match batch.status {
-            BatchStatus::Done => Err(Error::new(Code::NotCancellable, "the batch is done")),
-            _ => Ok(BatchStatus::Cancelled),
+        let step = |batch: &mut Batch| {
+            if matches!(batch.status, BatchStatus::Done | BatchStatus::Undoing | BatchStatus::Undone) {
+                return Err(Error::new(Code::NotCancellable, format!("the batch is {}", batch.status)));
+            }
+            batch.status = BatchStatus::Cancelled;
+            Ok(())
         };
-        self.move_batch(call, id, next, describe).await
+        self.move_batch(call, id, step, describe).await
+    }
+
+    /// Repeating it is harmless.
+    pub async fn undo_batch(&self, call: &Call, id: Uuid, describe: impl Fn(&Batch) -> Answer) -> Result<Answer> {
+        let step = |batch: &mut Batch| {
+            let refused = |detail| Err(Error::new(Code::NotRevertible, detail));
+            batch.status = match batch.status {
+                BatchStatus::Undoing | BatchStatus::Undone => return Ok(()),
+                BatchStatus::Committing => return refused("the batch is still committing; cancel it first, or wait"),
+                _ if batch.committed_by.is_none() => return refused("the batch has not been committed"),
+                _ if batch.committed == 0 => BatchStatus::Undone,
+                _ => BatchStatus::Undoing,
+            };
+            batch.undone_by = Some(call.caller.name());
+            Ok(())
+        };
+        self.set_to_work(call, id, step, describe).await
+    }
+
+    async fn set_to_work(
+        &self,
+        call: &Call,
+        id: Uuid,
+        step: impl Fn(&mut Batch) -> Result<()>,
+        describe: impl Fn(&Batch) -> Answer,
+    ) -> Result<Answer> {
+        self.commits_batches.store(true, Ordering::Relaxed);
+        let answer = self.move_batch(call, id, step, describe).await;
+        self.work.notify_waiters();
+        answer
     }
 
     async fn move_batch(
         &self,
         call: &Call,
         id: Uuid,
-        next: impl Fn(&Batch) -> Result<BatchStatus>,
+        step: impl Fn(&mut Batch) -> Result<()>,
         describe: impl Fn(&Batch) -> Answer,
     ) -> Result<Answer> {
         call.caller.must_be_admin()?;
         self.idempotently(call, |mut transaction| async move {
             let mut batch = transaction.lock_batch(id).await?.ok_or_else(|| Error::not_found("batch", id))?;
-            batch.status = next(&batch)?;
-            if batch.status != BatchStatus::Cancelled {
-                batch.committed_by.get_or_insert_with(|| call.caller.name());
-            }
-            transaction.set_batch_status(id, batch.status, batch.committed_by.as_ref()).await?;
+            step(&mut batch)?;
+            transaction.move_batch(&batch).await?;
             Ok((transaction, describe(&batch)))
         })
         .await
     }
+}
+
+fn find<'a>(catalog: &'a Catalog, key: &str, pointer: &str) -> Result<&'a Plan> {
+    Ok(&catalog.plan(key).ok_or_else(|| Refusal::unknown_plan(pointer, key))?.plan)
+}
+
+/// What was asked, with its plans checked and named by id.
+async fn instruction(
+    transaction: &mut Transaction,
+    catalog: &Catalog,
+    filter: &BatchFilter,
+    asked: Asked,
+) -> Result<Instruction> {
+    match asked {
+        Asked::Change { target, request, keep_pending } => {
+            let pointer = "/change/target_plan_id";
+            let plan = find(catalog, &target, pointer)?;
+            let target = target_id(transaction, filter, plan, pointer).await?;
+            request.check(&plan.listing).map_err(|refusal| refusal.under("/change"))?;
+            Ok(Instruction::Change { target, request, keep_pending })
+        }
+        Asked::Order(mut order) => {
+            for (index, action) in order.actions.iter_mut().enumerate() {
+                let pointer = format!("/order/actions/{index}/plan_id");
+                match action {
+                    Action::Change(ChangeAction { plan: Some(key), .. }) => {
+                        *key = (&target_id(transaction, filter, find(catalog, key, &pointer)?, &pointer).await?).into();
+                    }
+                    Action::Add(add) => {
+                        let plan = find(catalog, &add.plan, &pointer)?;
+                        plan.check_open(&pointer)?;
+                        add.plan = (&plan.listing.id).into();
+                    }
+                    _ => {}
+                }
+            }
+            Ok(Instruction::Order(order))
+        }
+    }
+}
+
+/// An archived plan is a target only for those who stay on it. Each of the others is refused in its row.
+async fn target_id(transaction: &mut Transaction, filter: &BatchFilter, plan: &Plan, pointer: &str) -> Result<Id> {
+    if plan.archived && !transaction.cohort_holds(filter, &plan.listing.id).await? {
+        plan.check_open(pointer)?;
+    }
+    Ok(plan.listing.id.clone())
 }

@@ -11,8 +11,8 @@ use super::{
     moves::{Reading, Verdict, change_of},
 };
 use crate::{
-    engine::{Id, Order},
-    store::{Answer, Change, ChangeStatus, Lookup, Write},
+    engine::{Id, Instant, Order},
+    store::{Answer, Change, ChangeCursor, ChangeFilter, ChangeStatus, Lookup, Write},
     wire::{command::Command, records::Decided},
 };
 
@@ -95,6 +95,23 @@ impl Service {
             self.catch_up(id).await?;
         }
         Ok(self.store.history(id, before_version, limit).await?)
+    }
+
+    /// Of all subscriptions. As for a single change, a hold is called expired only once that is stored.
+    pub async fn changes(
+        &self,
+        caller: &Caller,
+        filter: &ChangeFilter,
+        page: (Option<&ChangeCursor>, i64),
+        now: Instant,
+    ) -> Result<Vec<Change>> {
+        caller.must_be_staff()?;
+        if matches!(filter.status, None | Some(ChangeStatus::Held | ChangeStatus::Expired)) {
+            for id in self.store.lapsed_holds(now).await? {
+                self.catch_up(&id).await?;
+            }
+        }
+        Ok(self.store.changes(filter, page, now).await?)
     }
 
     /// Plan changes that were accepted to take effect later. No subscriptions means all of them.

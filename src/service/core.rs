@@ -19,7 +19,7 @@ pub(crate) struct Service {
     pub(super) signer: Signer,
     /// Imports take turns in the database; waiting here keeps the queue from holding connections.
     pub(super) import_turn: tokio::sync::Mutex<()>,
-    /// Whether this process has been asked to commit a batch.
+    /// Whether this process has been asked to commit or undo a batch.
     pub(super) commits_batches: AtomicBool,
     /// Rung when this replica makes work for the jobs, which others find by polling.
     pub work: tokio::sync::Notify,

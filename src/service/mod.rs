@@ -1,6 +1,10 @@
 //! Use cases: load, decide, store. Shared by HTTP, the background jobs and the command line.
 
 mod access;
+mod batch_chunk;
+mod batch_commit;
+mod batch_pricing;
+mod batch_undo;
 mod batch_work;
 mod batches;
 mod bills;

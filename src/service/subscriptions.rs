@@ -16,6 +16,7 @@ use crate::{
     wire::{
         problem::Code,
         signup::NewSubscription,
+        subscriptions::SubscriptionPatch,
         tokens::{NewToken, Token, TokenAccess},
     },
 };
@@ -52,13 +53,39 @@ impl Service {
         &self,
         caller: &Caller,
         filter: &SubscriptionFilter,
-        after: Option<&Id>,
-        limit: i64,
+        page: (Option<Id>, i64),
+        now: Instant,
     ) -> Result<Vec<Arc<StoredSubscription>>> {
         caller.must_be_staff()?;
-        let ids = self.store.subscription_ids(filter, after, limit).await?;
-        let loaded = self.store.load(&ids, &[]).await?;
-        ids.iter().filter_map(|id| loaded.subscription(id).map_err(Error::from).transpose()).collect()
+        Ok(self.store.find_subscriptions(filter, page, now).await?)
+    }
+
+    /// Neither field bears on a price, so the version stays and quotes still hold.
+    pub async fn edit_subscription(
+        &self,
+        call: &Call,
+        id: &Id,
+        patch: SubscriptionPatch,
+        describe: impl Fn(&StoredSubscription, Instant) -> Answer,
+    ) -> Result<Answer> {
+        call.caller.must_be_admin()?;
+        if patch.customer_id.is_some() {
+            // Bills that are already due name the earlier customer, whether or not the job has got to them.
+            self.catch_up(id).await?;
+        }
+        self.idempotently(call, |mut transaction| async move {
+            let ids = std::slice::from_ref(id);
+            transaction.lock_subscriptions(ids).await?;
+            let found = transaction.load(ids, &[]).await?.subscription(id)?;
+            let mut stored = Arc::unwrap_or_clone(found.ok_or_else(|| Error::not_found("subscription", id))?);
+            let now = self.clock.now();
+            call.check_version(stored.subscription.settled(now).version)?;
+            stored.customer_id = patch.customer_id.unwrap_or(stored.customer_id);
+            stored.metadata = patch.metadata.unwrap_or(stored.metadata);
+            transaction.relabel(&stored).await?;
+            Ok((transaction, describe(&stored, now)))
+        })
+        .await
     }
 
     pub async fn issue_token(&self, caller: &Caller, id: &Id, new: &NewToken) -> Result<Token> {

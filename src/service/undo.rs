@@ -9,8 +9,8 @@ use super::{
     moves::{Reading, change_of, passing_time},
 };
 use crate::{
-    engine::{ChangeKind, Instant, Metadata, Passage, Refusal},
-    store::{Answer, Change, ChangeStatus, Lookup, Write},
+    engine::{ChangeKind, Instant, Label, Metadata, Passage, Past, Plan, Refusal},
+    store::{Answer, Change, ChangeStatus, Lookup, StoredSubscription, Write},
     wire::problem::Code,
 };
 
@@ -81,26 +81,32 @@ impl Service {
 
     async fn reversal(&self, call: &Call, reading: &Reading, change: Change) -> Outcome {
         check_revertible(&change)?;
-        let past = self.store.past(&change.subscription_id, change.record.clone()).await?;
-        let Reading { stored, now, .. } = reading;
-        // The plans that it goes back to are not the subscription's any more, so they have not been read.
-        let plans = past
-            .before
-            .rate_plans
-            .iter()
-            .map(|held| &*held.plan.id)
-            .chain(stored.subscription.plan_ids().into_iter().map(|id| &**id));
-        let catalog = self.store.load(&[], &plans.collect::<Vec<_>>()).await?.catalog;
-        let decision = stored.subscription.revert(past, Uuid::now_v7(), &catalog.plans(), *now)?;
-        let actor = call.caller.name();
-        let reversal = Change {
-            reverts: Some(change.record.id),
-            ..change_of(stored, &decision, change.metadata.clone(), actor.clone(), *now)
-        };
-        let (status, reverted_by) = (ChangeStatus::Reverted, Some(decision.record.id));
-        let reverted = Change { status, closed_at: Some(*now), closed_by: Some(actor), reverted_by, ..change };
-        Ok((reverted, Some(Write::decision(stored, &decision, reversal))))
+        let past = self.store.past(&change).await?;
+        let (Reading { stored, now, .. }, actor) = (reading, call.caller.name());
+        let catalog = self.store.load(&[], &plans_to_revert(stored, &past)).await?.catalog;
+        let (id, write) = reversal(stored, (&change, past), &catalog.plans(), (&actor, *now))?;
+        let (status, reverted_by) = (ChangeStatus::Reverted, Some(id));
+        Ok((Change { status, closed_at: Some(*now), closed_by: Some(actor), reverted_by, ..change }, Some(write)))
     }
+}
+
+/// The plans that it goes back to are not the subscription's any more, so they have not been read with it.
+pub(super) fn plans_to_revert<'a>(stored: &'a StoredSubscription, past: &'a Past) -> Vec<&'a str> {
+    let earlier = past.before.rate_plans.iter().map(|held| &held.plan.id);
+    earlier.chain(stored.subscription.plan_ids()).map(|id| &**id).collect()
+}
+
+/// The id of the compensating record, and the write that stores it.
+pub(super) fn reversal(
+    stored: &StoredSubscription,
+    (change, past): (&Change, Past),
+    catalog: &[&Plan],
+    (actor, now): (&Label, Instant),
+) -> Result<(Uuid, Write)> {
+    let decision = stored.subscription.revert(past, Uuid::now_v7(), catalog, now)?;
+    let reversal = change_of(stored, &decision, change.metadata.clone(), actor.clone(), now);
+    let reversal = Change { reverts: Some(change.record.id), ..reversal };
+    Ok((decision.record.id, Write::decision(stored, &decision, reversal)))
 }
 
 pub(super) fn check_revertible(change: &Change) -> std::result::Result<(), Refusal> {

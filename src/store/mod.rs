@@ -14,8 +14,10 @@ mod idempotency;
 mod lane;
 mod load;
 mod migrate;
+mod past;
 mod plans;
 mod pool;
+mod search;
 mod subscriptions;
 mod table;
 mod tls;
@@ -23,6 +25,7 @@ mod webhooks;
 mod write;
 mod write_statement;
 
+pub(crate) use changes::{ChangeCursor, ChangeFilter};
 pub(crate) use connection::Access;
 pub(crate) use database::{Store, Transaction};
 pub(crate) use error::StoreError;
@@ -37,6 +40,7 @@ pub(crate) use format::{
     subscription::StoredSubscription,
 };
 pub(crate) use load::{Catalog, Loaded, Lookup};
-pub(crate) use subscriptions::{DueCursor, SubscriptionFilter};
+pub(crate) use search::SubscriptionFilter;
+pub(crate) use subscriptions::DueCursor;
 pub(crate) use webhooks::{Attempt, Delivery, DeliveryStatus};
 pub(crate) use write::Write;

@@ -1,44 +1,20 @@
-//! Creating, finding and locking subscriptions.
+//! Creating, editing and locking subscriptions.
 
 use std::collections::HashMap;
 
-use sqlx::Row;
+use sqlx::{Row, types::Json};
 
 use super::{
     database::{Store, Transaction},
     error::Result,
     format::subscription::{self, Arrival, StoredSubscription},
 };
-use crate::engine::{Id, Instant, Label};
-
-#[derive(Default)]
-pub(crate) struct SubscriptionFilter {
-    pub customer_id: Option<Label>,
-    /// The start of an id or of a customer's id.
-    pub search: Option<Label>,
-}
+use crate::engine::{Id, Instant};
 
 /// A place in the queue of subscriptions that time has work for.
 pub(crate) type DueCursor = (Instant, Id);
 
 impl Store {
-    pub async fn subscription_ids(
-        &self,
-        filter: &SubscriptionFilter,
-        after: Option<&Id>,
-        limit: i64,
-    ) -> Result<Vec<Id>> {
-        let ids = sqlx::query_scalar(
-            "SELECT id FROM subscriptions
-             WHERE id > $1 AND ($2 IS NULL OR customer_id = $2) AND ($3 IS NULL
-                 OR id BETWEEN $3 AND $3 || chr(1114111) OR customer_id BETWEEN $3 AND $3 || chr(1114111))
-             ORDER BY id LIMIT $4",
-        );
-        // Which filters are null decides the plan, so it is made afresh each time.
-        let ids = ids.persistent(false).bind(after.map_or("", |id| id)).bind(&filter.customer_id).bind(&filter.search);
-        Ok(ids.bind(limit).fetch_all(&self.pool).await?)
-    }
-
     /// When the longest-waiting of the subscriptions that time has work for fell due.
     pub async fn oldest_due(&self, now: Instant) -> Result<Option<Instant>> {
         let oldest = sqlx::query_scalar("SELECT min(next_due_at) FROM subscriptions WHERE next_due_at <= $1");
@@ -92,6 +68,18 @@ impl Transaction {
             }
         });
         subscription::insert(&mut self.0, &arrivals.collect::<Vec<_>>()).await
+    }
+
+    /// Stores the customer and the metadata of a subscription that this transaction has locked. The new stamp makes any
+    /// write that read the old ones start again.
+    pub async fn relabel(&mut self, stored: &StoredSubscription) -> Result<()> {
+        let update = sqlx::query(
+            "WITH named AS (UPDATE subscription_names SET folded = $4 WHERE id = $1 AND folded <> $4)
+             UPDATE subscriptions SET customer_id = $2, metadata = $3, stamp = stamp + 1 WHERE id = $1",
+        );
+        let update = update.bind(&stored.subscription.id).bind(&stored.customer_id).bind(Json(&stored.metadata));
+        update.bind(stored.folded_names()).execute(&mut *self.0).await?;
+        Ok(())
     }
 
     /// For those of the ids that exist, the digest of the request that created each.

@@ -1,6 +1,7 @@
 //! Every request and view, and the fingerprints of requests.
 
 pub(crate) mod actions;
+pub(crate) mod batch_rows;
 pub(crate) mod batches;
 pub(crate) mod bills;
 pub(crate) mod change_request;

@@ -1,11 +1,11 @@
-//! A subscription as callers read it.
+//! A subscription as callers read and edit it.
 
 use chrono::NaiveDate;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{discount::Discount, tiers::PriceTier};
+use super::{discount::Discount, json::present, tiers::PriceTier};
 use crate::{
     engine::{
         self, BillingCadence, BillingCycle, BillingPeriod, BillingTiming, Currency, Holding, Id, Instant, Label,
@@ -155,4 +155,17 @@ impl Subscription {
     pub fn tag(&self, answer: Answer) -> Answer {
         Answer { etag: Some(format!("\"{}\"", self.version)), ..answer }
     }
+}
+
+/// A field that is absent stays as it is.
+#[derive(Deserialize, Serialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(examples(json!({"customer_id": "cus_globex", "metadata": {"crm": "A-17"}})))]
+pub(crate) struct SubscriptionPatch {
+    /// Null clears it. Records and bills that exist keep the customer that they name.
+    #[serde(default, deserialize_with = "present", alias = "customerId")]
+    #[schema(value_type = Option<Label>)]
+    pub customer_id: Option<Option<Label>>,
+    /// Replaces all entries.
+    pub metadata: Option<Metadata>,
 }

@@ -40,6 +40,7 @@ const ROUTES: &[(&str, &str, Open, &str)] = &[
     ("POST", "/subscriptions", Admin, ""),
     ("POST", "/subscriptions/import", Admin, ""),
     ("GET", "/subscriptions/{id}", OwnerAndStaff, "subscription"),
+    ("PATCH", "/subscriptions/{id}", Admin, "subscription"),
     ("GET", "/subscriptions/{id}/upcoming", OwnerAndStaff, "subscription"),
     ("GET", "/subscriptions/{id}/changes", OwnerAndStaff, "subscription"),
     ("POST", "/subscriptions/{id}/change/preview", OwnerAndStaff, "subscription"),
@@ -54,6 +55,7 @@ const ROUTES: &[(&str, &str, Open, &str)] = &[
     ("POST", "/subscriptions/{id}/add-ons/remove", Admin, "subscription"),
     ("POST", "/subscriptions/{id}/end", Admin, "subscription"),
     ("POST", "/subscriptions/{id}/tokens", Admin, "subscription"),
+    ("GET", "/changes", Staff, ""),
     ("GET", "/changes/{id}", OwnerAndStaff, "applied"),
     ("POST", "/changes/{id}/cancel", OwnerAndAdmin, "scheduled"),
     ("POST", "/changes/{id}/revert", Admin, "applied"),
@@ -65,6 +67,8 @@ const ROUTES: &[(&str, &str, Open, &str)] = &[
     ("POST", "/batches", Staff, ""),
     ("GET", "/batches/{id}", Staff, "batch"),
     ("GET", "/batches/{id}/report.csv", Staff, "batch"),
+    ("GET", "/batches/{id}/rows", Staff, "batch"),
+    ("POST", "/batches/{id}/undo", Admin, "committed batch"),
     ("GET", "/batches/{id}/histogram", Staff, "batch"),
     ("POST", "/batches/{id}/commit", Admin, "batch"),
     ("POST", "/batches/{id}/cancel", Admin, "batch"),
@@ -96,6 +100,11 @@ async fn subject(world: &World, subscription: &str, kind: &str) -> String {
         "held" => world.api.change(subscription, to("pro", json!({"hold": true}))).await.is(201),
         "bill" => world.api.get(&format!("/subscriptions/{subscription}/bills")).await.is(200)["data"][0].take(),
         "batch" => world.api.priced_batch(json!({"subscription_ids": [subscription]}), to("pro", json!({}))).await,
+        "committed batch" => {
+            let batch = world.api.priced_batch(json!({"subscription_ids": [subscription]}), to("pro", json!({}))).await;
+            world.api.move_batch("commit", &batch).await.is(202);
+            world.api.batch_when(&batch, "done").await
+        }
         "delivery" => {
             let event = world.api.events().await.remove(0);
             world.sql("INSERT INTO webhook_deliveries (position) SELECT min(position) FROM events WHERE version IS NOT NULL ON CONFLICT DO NOTHING").await;

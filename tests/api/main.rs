@@ -1,6 +1,8 @@
 //! Tests of the real binary, over real HTTP, on a real PostgreSQL. One test binary, so that they share one cluster.
 
 mod access;
+mod batch_orders;
+mod batch_undo;
 mod batches;
 mod billing_job;
 mod bills;
@@ -13,6 +15,7 @@ mod contracts;
 mod customers;
 mod events;
 mod faults;
+mod finding;
 mod histories;
 mod holds;
 mod import;

@@ -9,6 +9,7 @@ pub(super) mod customer;
 pub(super) mod draft;
 pub(super) mod lifecycle;
 pub(super) mod options;
+pub(super) mod outlook;
 pub(super) mod price;
 pub(super) mod revert;
 pub(super) mod schedule;

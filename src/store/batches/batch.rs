@@ -1,20 +1,20 @@
-//! A batch: what it was asked to do, and how far it has come.
+//! How far a batch has come: its status, counts and totals.
 
-use serde::{Deserialize, Serialize};
-use sqlx::{Executor, PgConnection, Row, postgres::PgRow, types::Json};
+use sqlx::{PgConnection, Row, postgres::PgRow};
 use uuid::Uuid;
 
-use super::rows::RowOutcome;
+use super::{
+    order::{BatchOrder, order_columns},
+    rows::RowOutcome,
+};
 use crate::{
-    engine::{BillingPeriod, ChangeRequest, Currency, Id, Instant, Label, Metadata, Money, Selector, keywords},
+    engine::{Instant, Label, Money, keywords},
     store::{
         columns::{money, spelled},
         database::{Store, Transaction},
         error::Result,
     },
 };
-
-const CHUNK_ROWS: i64 = 1000;
 
 keywords! {
     /// Where a batch is in its life.
@@ -24,85 +24,32 @@ keywords! {
         Committing = "committing",
         Done = "done",
         Cancelled = "cancelled",
+        Undoing = "undoing",
+        Undone = "undone",
     }
 }
 
 spelled!(BatchStatus);
 
-/// Which subscriptions a batch takes: those that meet every condition given.
-#[derive(Clone, Debug, Serialize, Deserialize, utoipa::ToSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct BatchFilter {
-    /// The base plan; or any rate plan, when the change has a selector.
-    #[serde(alias = "planId")]
-    pub plan_id: Option<Id>,
-    pub currency: Option<Currency>,
-    #[serde(alias = "billingPeriod")]
-    pub billing_period: Option<BillingPeriod>,
-    #[serde(alias = "billingPeriodCount")]
-    #[schema(minimum = 0, maximum = 1000)]
-    pub billing_period_count: Option<i16>,
-    /// An id that does not exist is reported as a refusal.
-    #[serde(alias = "subscriptionIds", alias = "ids")]
-    pub subscription_ids: Option<Vec<Id>>,
-}
-
-/// What a batch was asked to do.
-#[derive(Clone, Debug)]
-pub(crate) struct BatchOrder {
-    pub id: Uuid,
-    /// Without its list of ids, once it is stored.
-    pub filter: BatchFilter,
-    pub listed_ids: Option<i32>,
-    pub target_plan_id: Id,
-    pub request: ChangeRequest,
-    pub keep_pending: bool,
-    pub metadata: Metadata,
-    pub created_at: Instant,
-    pub created_by: Label,
-}
-
-/// What [`BatchOrder::read`] needs of a row called `b`, and who committed it.
-macro_rules! order_columns {
-    () => {
-        "b.id, b.status, b.filter, b.listed_ids, b.target_plan_id, b.request, b.keep_pending, b.metadata, b.created_at,
-         b.created_by, b.committed_by"
-    };
-}
-
-pub(super) use order_columns;
-
-impl BatchOrder {
-    pub(super) fn read(row: &PgRow) -> Result<Self> {
-        Ok(Self {
-            id: row.try_get("id")?,
-            filter: row.try_get::<Json<_>, _>("filter")?.0,
-            listed_ids: row.try_get("listed_ids")?,
-            target_plan_id: row.try_get("target_plan_id")?,
-            request: row.try_get::<Json<_>, _>("request")?.0,
-            keep_pending: row.try_get("keep_pending")?,
-            metadata: row.try_get::<Json<_>, _>("metadata")?.0,
-            created_at: row.try_get("created_at")?,
-            created_by: row.try_get("created_by")?,
-        })
-    }
-
-    /// Whether the filter looks at add-ons as well as at the base plan.
-    pub fn reaches_add_ons(&self) -> bool {
-        self.request.selector != Selector::default()
-    }
-}
-
 pub(crate) struct Batch {
     pub order: BatchOrder,
     pub status: BatchStatus,
     pub committed_by: Option<Label>,
+    pub undone_by: Option<Label>,
+    pub purge_at: Option<Instant>,
     pub pinned: bool,
     pub total: i64,
     pub priced: i64,
     pub refused: i64,
     pub committed: i64,
     pub skipped: i64,
+    pub undone: i64,
+    /// Committed rows whose change is now cancelled or reverted, by whomever.
+    pub taken_back: i64,
+    pub moves_interval: i64,
+    pub moves_billing_day: i64,
+    /// Ids in `exclude_ids` that no subscription had.
+    pub unknown_exclusions: i64,
     pub totals: Vec<Totals>,
     pub causes: Vec<Cause>,
 }
@@ -120,9 +67,11 @@ pub(crate) struct Totals {
     pub credit: Money,
     pub charge: Money,
     pub amount_due: Money,
+    pub carry_forward: Money,
     pub mrr_change: Money,
 }
 
+/// Why rows were refused or skipped; or, of committed rows, why they were not undone.
 pub(crate) struct Cause {
     pub outcome: RowOutcome,
     pub cause: String,
@@ -132,46 +81,25 @@ pub(crate) struct Cause {
 
 impl Store {
     pub async fn batch(&self, id: Uuid) -> Result<Option<Batch>> {
-        Ok(batches(&mut *self.pool.acquire().await?, id, id, 1).await?.pop())
+        self.begin().await?.batch(id).await
     }
 
     /// Newest first, from just under `before`.
     pub async fn batches(&self, before: Option<Uuid>, limit: i64) -> Result<Vec<Batch>> {
         let newest = before.map_or(Uuid::max(), |id| Uuid::from_u128(id.as_u128().saturating_sub(1)));
-        batches(&mut *self.pool.acquire().await?, Uuid::nil(), newest, limit).await
+        self.begin().await?.batches(Uuid::nil(), newest, limit).await
     }
 }
 
 impl Transaction {
-    /// Fixes the cohort as it is now, in chunks of consecutive ids. Ended subscriptions are left out unless named.
-    pub async fn insert_batch(&mut self, order: &BatchOrder) -> Result<()> {
-        self.allow_long_statements().await?;
-        // Keeps the sorting of a few hundred thousand ids off the disk.
-        self.0.execute("SET LOCAL work_mem = '32MB'").await?;
-        let filter = &order.filter;
-        let insert = sqlx::query(include_str!("insert.sql"))
-            .bind(order.id)
-            .bind(Json(BatchFilter { subscription_ids: None, ..filter.clone() }))
-            .bind(&order.target_plan_id)
-            .bind(Json(&order.request))
-            .bind(Json(&order.metadata))
-            .bind(order.created_at)
-            .bind(&order.created_by)
-            .bind(&filter.plan_id)
-            .bind(filter.currency)
-            .bind(filter.billing_period)
-            .bind(filter.billing_period_count.map(|count| count.max(1)))
-            .bind(&filter.subscription_ids)
-            .bind(order.reaches_add_ons())
-            .bind(CHUNK_ROWS)
-            .bind(order.keep_pending);
-        // Which filters are null decides the plan, so it is made afresh each time.
-        insert.persistent(false).execute(&mut *self.0).await?;
-        Ok(())
+    pub async fn batch(&mut self, id: Uuid) -> Result<Option<Batch>> {
+        Ok(self.batches(id, id, 1).await?.pop())
     }
 
-    pub async fn batch(&mut self, id: Uuid) -> Result<Option<Batch>> {
-        Ok(batches(&mut self.0, id, id, 1).await?.pop())
+    async fn batches(&mut self, oldest: Uuid, newest: Uuid, limit: i64) -> Result<Vec<Batch>> {
+        // Counting the changes that were taken back may read a whole cohort.
+        self.allow_long_statements().await?;
+        batches(&mut self.0, oldest, newest, limit).await
     }
 
     /// Waits for any chunk that is just finishing, and holds off the others.
@@ -180,15 +108,13 @@ impl Transaction {
         self.batch(id).await
     }
 
-    pub async fn set_batch_status(
-        &mut self,
-        id: Uuid,
-        status: BatchStatus,
-        committed_by: Option<&Label>,
-    ) -> Result<()> {
-        let update =
-            sqlx::query("UPDATE batches SET status = $2, committed_by = coalesce($3, committed_by) WHERE id = $1");
-        update.bind(id).bind(status).bind(committed_by).execute(&mut *self.0).await?;
+    /// Stores what committing, cancelling and undoing alter.
+    pub async fn move_batch(&mut self, batch: &Batch) -> Result<()> {
+        let update = sqlx::query(
+            "UPDATE batches SET status = $2, committed_by = $3, undone_by = $4, purge_at = $5 WHERE id = $1",
+        );
+        let update = update.bind(batch.order.id).bind(batch.status).bind(&batch.committed_by).bind(&batch.undone_by);
+        update.bind(batch.purge_at).execute(&mut *self.0).await?;
         Ok(())
     }
 }
@@ -196,12 +122,18 @@ impl Transaction {
 /// One statement, so that a batch's counts and totals agree: a row for each of its totals and causes.
 async fn batches(connection: &mut PgConnection, oldest: Uuid, newest: Uuid, limit: i64) -> Result<Vec<Batch>> {
     let list = sqlx::query(concat!(
-        "SELECT ", order_columns!(), ", b.pinned, b.total, b.priced, b.refused, b.committed, b.skipped, part.*
-         FROM (SELECT * FROM batches WHERE id BETWEEN $1 AND $2 ORDER BY id DESC LIMIT $3) b LEFT JOIN LATERAL (
-             SELECT outcome, subscriptions, currency, credit, charge, amount_due, mrr_change, NULL AS cause, NULL AS example
+        "WITH b AS MATERIALIZED (
+             SELECT *, (SELECT count(*) FROM changes WHERE batch_id = b.id AND status IN ('cancelled', 'reverted')) AS taken_back
+             FROM batches b WHERE id BETWEEN $1 AND $2 ORDER BY id DESC LIMIT $3
+         )
+         SELECT ", order_columns!(), ", b.purge_at, b.pinned, b.total, b.priced, b.refused, b.committed, b.skipped, b.undone,
+             b.taken_back, b.moves_interval, b.moves_billing_day, b.unknown_exclusions, part.*
+         FROM b LEFT JOIN LATERAL (
+             SELECT outcome, subscriptions, currency, credit, charge, amount_due, carry_forward, mrr_change, NULL AS cause,
+                 NULL AS example
              FROM batch_totals WHERE batch_id = b.id
              UNION ALL
-             SELECT outcome, subscriptions, NULL, NULL, NULL, NULL, NULL, cause, example FROM batch_causes WHERE batch_id = b.id
+             SELECT outcome, subscriptions, NULL, NULL, NULL, NULL, NULL, NULL, cause, example FROM batch_causes WHERE batch_id = b.id
          ) part ON true
          ORDER BY b.id DESC, part.currency, part.subscriptions DESC, part.cause"
     ));
@@ -223,14 +155,16 @@ fn read(rows: &[PgRow]) -> Result<Batch> {
             });
             continue;
         };
-        let [credit, charge, amount_due, mrr_change] =
-            ["credit", "charge", "amount_due", "mrr_change"].map(|column| money(row.try_get(column)?, currency));
+        let [credit, charge, amount_due, carry_forward, mrr_change] =
+            ["credit", "charge", "amount_due", "carry_forward", "mrr_change"]
+                .map(|column| money(row.try_get(column)?, currency));
         totals.push(Totals {
             outcome,
             subscriptions,
             credit: credit?,
             charge: charge?,
             amount_due: amount_due?,
+            carry_forward: carry_forward?,
             mrr_change: mrr_change?,
         });
     }
@@ -239,12 +173,20 @@ fn read(rows: &[PgRow]) -> Result<Batch> {
         order: BatchOrder::read(row)?,
         status: row.try_get("status")?,
         committed_by: row.try_get("committed_by")?,
+        undone_by: row.try_get("undone_by")?,
+        purge_at: row.try_get("purge_at")?,
         pinned: row.try_get("pinned")?,
+
         total: row.try_get("total")?,
         priced: row.try_get("priced")?,
         refused: row.try_get("refused")?,
         committed: row.try_get("committed")?,
         skipped: row.try_get("skipped")?,
+        undone: row.try_get("undone")?,
+        taken_back: row.try_get("taken_back")?,
+        moves_interval: row.try_get("moves_interval")?,
+        moves_billing_day: row.try_get("moves_billing_day")?,
+        unknown_exclusions: row.try_get("unknown_exclusions")?,
         totals,
         causes,
     })

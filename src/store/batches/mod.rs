@@ -2,8 +2,13 @@
 
 mod batch;
 mod chunks;
+mod order;
+mod purge;
+mod report;
 mod rows;
 
-pub(crate) use batch::{Batch, BatchFilter, BatchOrder, BatchStatus, Totals};
+pub(crate) use batch::{Batch, BatchStatus, Totals};
 pub(crate) use chunks::Chunk;
-pub(crate) use rows::{BatchRow, Reviewed, RowOutcome, RowResult};
+pub(crate) use order::{BatchFilter, BatchOrder, Instruction};
+pub(crate) use report::{RowCursor, RowFilter, RowSort};
+pub(crate) use rows::{BatchRow, Review, Reviewed, RowOutcome, RowResult, Side};

@@ -1,15 +1,16 @@
 //! A batch's row for each subscription.
 
 use rust_decimal::Decimal;
+use serde::{Deserialize, Serialize};
 use sqlx::{Row, postgres::PgRow};
 use uuid::Uuid;
 
 use crate::{
-    engine::{Currency, Id, Instant, Label, Money, keywords},
+    engine::{Currency, Id, Instant, Interval, Label, Quantity, keywords},
     store::{
-        columns::{money, spelled},
-        database::Store,
+        columns::spelled,
         error::Result,
+        format::document::{self, Document, FORMAT},
         table::Bindings,
     },
 };
@@ -25,6 +26,26 @@ keywords! {
 }
 
 spelled!(RowOutcome);
+
+/// A rate plan on one side of a change. Amounts are in minor units of the row's currency.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Side {
+    pub plan: Id,
+    pub interval: Interval,
+    pub seats: Quantity,
+    pub unit: i128,
+    pub period: i128,
+}
+
+/// What a person reads of a row, and nothing adds up. Rows of format 1 have none of it.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Review {
+    pub before: Option<Side>,
+    pub after: Option<Side>,
+    pub due_now: Option<i128>,
+}
 
 /// The amounts are absent from a refused row.
 #[derive(Debug)]
@@ -46,6 +67,9 @@ pub(crate) struct BatchRow {
     pub mrr_change: Option<Decimal>,
     pub digest: Option<[u8; 16]>,
     pub change_id: Option<Uuid>,
+    pub review: Review,
+    pub moves_interval: bool,
+    pub moves_billing_day: bool,
 }
 
 impl BatchRow {
@@ -68,10 +92,13 @@ impl BatchRow {
             mrr_change: None,
             digest: None,
             change_id: None,
+            review: Review::default(),
+            moves_interval: false,
+            moves_billing_day: false,
         }
     }
 
-    fn read(row: &PgRow) -> Result<Self> {
+    pub(super) fn read(row: &PgRow) -> Result<Self> {
         Ok(Self {
             batch_id: row.try_get("batch_id")?,
             subscription_id: row.try_get("subscription_id")?,
@@ -90,6 +117,9 @@ impl BatchRow {
             mrr_change: row.try_get("mrr_change")?,
             digest: row.try_get("digest")?,
             change_id: row.try_get("change_id")?,
+            review: document::read::<Option<_>>(row, "review")?.unwrap_or_default(),
+            moves_interval: row.try_get("moves_interval")?,
+            moves_billing_day: row.try_get("moves_billing_day")?,
         })
     }
 
@@ -112,12 +142,15 @@ impl BatchRow {
             .column("carry_forward", |it| &it.carry_forward)
             .column("mrr_change", |it| &it.mrr_change)
             .column("digest", |it| &it.digest)
-            .column("change_id", |it| &it.change_id)
+            .column("format", |_| FORMAT)
+            .column("review", |it| Document::of(&it.review))
+            .column("moves_interval", |it| it.moves_interval)
+            .column("moves_billing_day", |it| it.moves_billing_day)
             .insert_into("batch_rows")
     }
 }
 
-/// What the commit did with a priced row.
+/// What the commit did with a priced row, or why the undo left a committed one.
 pub(crate) struct RowResult {
     subscription_id: Id,
     outcome: RowOutcome,
@@ -144,6 +177,10 @@ impl RowResult {
         Self { subscription_id, outcome: RowOutcome::Committed, cause: None, detail: None, change_id: Some(change) }
     }
 
+    pub fn not_undone(subscription_id: Id, change: Uuid, cause: &str, detail: String) -> Self {
+        Self { cause: Some(cause.into()), detail: Some(detail), ..Self::committed(subscription_id, change) }
+    }
+
     pub fn skipped(subscription_id: Id, cause: &str, detail: String) -> Self {
         Self {
             subscription_id,
@@ -152,55 +189,6 @@ impl RowResult {
             detail: Some(detail),
             change_id: None,
         }
-    }
-}
-
-/// How many subscriptions owe from `from` to `to`, both included.
-pub(crate) struct Bucket {
-    pub from: Money,
-    pub to: Money,
-    pub subscriptions: i64,
-}
-
-impl Store {
-    /// In order of subscription id.
-    pub async fn batch_rows(&self, batch: Uuid, after: Option<&Id>, limit: i64) -> Result<Vec<BatchRow>> {
-        let list = sqlx::query(
-            "SELECT batch_id, subscription_id, outcome, cause, detail, customer_id, currency, from_plan_id, effective_at,
-                 pinned, credit, charge, amount_due, carry_forward, mrr_change, digest, change_id
-             FROM batch_rows WHERE batch_id = $1 AND subscription_id > $2 ORDER BY subscription_id LIMIT $3",
-        );
-        let rows = list.bind(batch).bind(after.map_or("", |id| id)).bind(limit).fetch_all(&self.pool).await?;
-        rows.iter().map(BatchRow::read).collect()
-    }
-
-    /// Amounts due in each currency, cut into `buckets` ranges of equal width from zero to the largest.
-    /// Empty ranges are included.
-    pub async fn batch_histogram(&self, batch: Uuid, buckets: i32) -> Result<Vec<Bucket>> {
-        let mut transaction = self.begin().await?;
-        transaction.allow_long_statements().await?;
-        let rows = sqlx::query(
-            r#"WITH due AS (
-                   SELECT currency, amount_due, count(*) AS n FROM batch_rows WHERE batch_id = $1 AND amount_due IS NOT NULL GROUP BY 1, 2
-               ), scales AS (
-                   SELECT currency, max(amount_due) AS largest, 0.1 ^ max(scale(amount_due)) AS unit FROM due GROUP BY 1
-               ), widths AS (
-                   SELECT *, (div(largest, unit * $2::integer) + 1) * unit AS width FROM scales
-               )
-               SELECT currency, trim_scale(i * width) AS "from", trim_scale((i + 1) * width - unit) AS "to",
-                   coalesce(counted.n, 0)::bigint AS subscriptions
-               FROM widths CROSS JOIN generate_series(0, div(largest, width)) i
-               LEFT JOIN (
-                   SELECT currency, div(amount_due, width) AS i, sum(n) AS n FROM due JOIN widths USING (currency) GROUP BY 1, 2
-               ) counted USING (currency, i)
-               ORDER BY currency, i"#,
-        );
-        let rows = rows.bind(batch).bind(buckets).fetch_all(&mut *transaction.0).await?;
-        let buckets = rows.iter().map(|row| {
-            let bound = |column| money(row.try_get(column)?, row.try_get("currency")?);
-            Ok(Bucket { from: bound("from")?, to: bound("to")?, subscriptions: row.try_get("subscriptions")? })
-        });
-        buckets.collect()
     }
 }
 

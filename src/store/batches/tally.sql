@@ -2,17 +2,19 @@
 -- $6 of its ids turned out not to be in the cohort.
 WITH groups AS (
     SELECT outcome, currency, cause, count(*) AS n, bool_or(pinned) AS pinned, min(detail) AS example,
-        sum(credit) AS credit, sum(charge) AS charge, sum(amount_due) AS amount_due, sum(mrr_change) AS mrr_change
+        sum(credit) AS credit, sum(charge) AS charge, sum(amount_due) AS amount_due, sum(mrr_change) AS mrr_change,
+        sum(carry_forward) AS carry_forward, count(*) FILTER (WHERE $5 AND moves_interval) AS moves_interval,
+        count(*) FILTER (WHERE $5 AND moves_billing_day) AS moves_billing_day
     FROM batch_rows
     WHERE batch_id = $1 AND subscription_id BETWEEN $3 AND $4 AND ($5 OR outcome <> 'refused')
     GROUP BY outcome, currency, cause
 ), totals AS (
-    INSERT INTO batch_totals AS t (batch_id, outcome, currency, subscriptions, credit, charge, amount_due, mrr_change)
-    SELECT $1, outcome, currency, n, credit, charge, amount_due, mrr_change FROM groups WHERE cause IS NULL
+    INSERT INTO batch_totals AS t (batch_id, outcome, currency, subscriptions, credit, charge, amount_due, carry_forward, mrr_change)
+    SELECT $1, outcome, currency, n, credit, charge, amount_due, carry_forward, mrr_change FROM groups WHERE cause IS NULL
     ON CONFLICT (batch_id, outcome, currency) DO UPDATE
     SET subscriptions = t.subscriptions + excluded.subscriptions, credit = t.credit + excluded.credit,
         charge = t.charge + excluded.charge, amount_due = t.amount_due + excluded.amount_due,
-        mrr_change = t.mrr_change + excluded.mrr_change
+        carry_forward = t.carry_forward + excluded.carry_forward, mrr_change = t.mrr_change + excluded.mrr_change
 ), causes AS (
     INSERT INTO batch_causes AS c (batch_id, outcome, cause, subscriptions, example)
     SELECT $1, outcome, cause, sum(n), min(example) FROM groups WHERE cause IS NOT NULL GROUP BY outcome, cause
@@ -22,6 +24,7 @@ WITH groups AS (
         coalesce(sum(n) FILTER (WHERE outcome = 'refused'), 0) AS refused,
         coalesce(sum(n) FILTER (WHERE outcome = 'committed'), 0) AS committed,
         coalesce(sum(n) FILTER (WHERE outcome = 'skipped'), 0) AS skipped,
+        coalesce(sum(moves_interval), 0) AS moves_interval, coalesce(sum(moves_billing_day), 0) AS moves_billing_day,
         coalesce(bool_or(pinned), false) AS pinned
     FROM groups
 ), staged AS (
@@ -31,6 +34,7 @@ WITH groups AS (
 UPDATE batches b
 SET priced = b.priced + c.priced, refused = b.refused + c.refused, committed = b.committed + c.committed,
     skipped = b.skipped + c.skipped, pinned = b.pinned OR c.pinned, total = b.total - $6,
+    moves_interval = b.moves_interval + c.moves_interval, moves_billing_day = b.moves_billing_day + c.moves_billing_day,
     status = CASE
         WHEN $5 AND b.priced + c.priced + b.refused + c.refused = b.total - $6 THEN 'ready'
         WHEN NOT $5 AND b.committed + c.committed + b.skipped + c.skipped = b.priced THEN 'done'

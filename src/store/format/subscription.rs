@@ -4,7 +4,7 @@ use sqlx::{PgConnection, Row, postgres::PgRow, types::Json};
 
 use super::document::{self, Document, FORMAT};
 use crate::{
-    engine::{Currency, Id, Instant, Interval, Label, Metadata, State, Subscription},
+    engine::{Currency, Id, Instant, Interval, Label, Metadata, State, Status, Subscription},
     store::{
         error::Result,
         table::{Bindings, Table},
@@ -34,6 +34,11 @@ impl StoredSubscription {
         Self { subscription, customer_id, metadata, created_at, stamp: 0, bills_issued: 0, bills_from: None }
     }
 
+    /// What a search for a part of a name reads.
+    pub(in crate::store) fn folded_names(&self) -> String {
+        folded(&format!("{}\n{}", self.subscription.id, self.customer_id.as_deref().unwrap_or_default()))
+    }
+
     pub(in crate::store) fn read(row: &PgRow) -> Result<Self> {
         Ok(Self {
             subscription: document::read(row, "document")?,
@@ -47,6 +52,14 @@ impl StoredSubscription {
     }
 }
 
+/// Text in one letter case, whatever the database's locale. Going by way of capitals makes `ß` match `SS`.
+pub(in crate::store) fn folded(text: &str) -> String {
+    if text.is_ascii() {
+        return text.to_ascii_lowercase();
+    }
+    text.chars().flat_map(char::to_uppercase).flat_map(char::to_lowercase).collect()
+}
+
 /// The document, and the columns that repeat it for filters.
 pub(in crate::store) struct Head {
     pub id: Id,
@@ -57,12 +70,15 @@ pub(in crate::store) struct Head {
     plan_ids: String,
     waiting_at: Option<Instant>,
     ends_at: Option<Instant>,
+    starts_at: Instant,
+    idle_as: Option<Status>,
     document: Document,
 }
 
 impl Head {
     pub fn of(subscription: &Subscription) -> Self {
-        let base = subscription.state.base();
+        let (state, base) = (&subscription.state, subscription.state.base());
+        let idle_as = if state.pause.is_some() { Status::Paused } else { Status::Trialing };
         Self {
             id: subscription.id.clone(),
             plan_id: base.plan.id.clone(),
@@ -71,6 +87,8 @@ impl Head {
             plan_ids: subscription.plan_ids().into_iter().map(|id| &**id).collect::<Vec<_>>().join(","),
             waiting_at: subscription.waiting.first().map(|first| first.at()),
             ends_at: subscription.waiting.last().map_or(&subscription.state, |last| &last.state).ends_at(),
+            starts_at: subscription.contract.start,
+            idle_as: Some(idle_as).filter(|_| state.ended_at.is_none() && !state.is_billing()),
             document: Document::of(subscription),
         }
     }
@@ -84,6 +102,8 @@ impl Head {
             .column("plan_ids", |it| &head(it).plan_ids)
             .column("waiting_at", |it| head(it).waiting_at)
             .column("ends_at", |it| head(it).ends_at)
+            .column("starts_at", |it| head(it).starts_at)
+            .column("idle_as", |it| head(it).idle_as.map(Status::as_str))
             .column("format", |_| FORMAT)
             .column("document", |it| &head(it).document)
     }
@@ -117,9 +137,14 @@ pub(in crate::store) async fn insert(connection: &mut PgConnection, arrivals: &[
         .column("format", |_| FORMAT)
         .column("state", |(it, _)| Document::of(it.origin))
         .insert_into("origins");
-    // The origins wait on the count, so a taken id fails on the subscription's key and not on theirs.
-    let sql =
-        format!("WITH created AS ({subscriptions} RETURNING 1) {origins} WHERE (SELECT count(*) FROM created) > 0");
+    let names = bindings
+        .table(&rows)
+        .column("id", |(_, head)| &head.id)
+        .column("folded", |(it, _)| it.stored.folded_names())
+        .insert_into("subscription_names");
+    // The others wait on the count, so a taken id fails on the subscription's key and not on theirs.
+    let then = "WHERE (SELECT count(*) FROM created) > 0";
+    let sql = format!("WITH created AS ({subscriptions} RETURNING 1), named AS ({names} {then}) {origins} {then}");
     bindings.query(sql)?.execute(connection).await?;
     Ok(())
 }

@@ -1,4 +1,5 @@
 pub mod client;
+pub mod cohort;
 pub mod database;
 pub mod pgbouncer;
 pub mod proxy;

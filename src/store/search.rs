@@ -1,0 +1,120 @@
+//! Finding subscriptions.
+//!
+//! A row's columns say how it stood when it was last written, and time may have moved it since. So the database picks
+//! every subscription that could match, and each is then judged as of now.
+
+use std::sync::Arc;
+
+use sqlx::Row;
+
+use super::{
+    database::Store,
+    error::Result,
+    format::subscription::{StoredSubscription, folded},
+    table::Bindings,
+};
+use crate::engine::{Id, Instant, Label, Status};
+
+const MOST_CANDIDATES: i64 = 2000;
+
+pub(crate) struct SubscriptionFilter {
+    pub customer_id: Option<Label>,
+    /// The start of an id or of a customer's id.
+    pub search: Option<Label>,
+    /// Any part of either, in any letter case.
+    pub contains: Option<Label>,
+    /// The base plan.
+    pub plan_id: Option<Id>,
+    pub status: Option<Status>,
+}
+
+impl SubscriptionFilter {
+    fn admits(&self, stored: &StoredSubscription, now: Instant) -> bool {
+        let subscription = &stored.subscription;
+        let names = || [&*subscription.id, stored.customer_id.as_deref().unwrap_or_default()].map(folded);
+        self.contains.as_ref().is_none_or(|part| names().iter().any(|name| name.contains(&folded(part))))
+            && self.plan_id.as_ref().is_none_or(|id| *id == subscription.settled(now).state.base().plan.id)
+            && self.status.is_none_or(|status| status == subscription.standing(now).status)
+    }
+
+    /// On the table `subscriptions`.
+    fn conditions(&self, bindings: &mut Bindings, now: Instant) -> Vec<String> {
+        let mut conditions = Vec::new();
+        conditions.extend(self.customer_id.as_ref().map(|id| format!("customer_id = {}", bindings.value(id))));
+        conditions.extend(self.search.as_ref().map(|start| {
+            let range = format!("BETWEEN {0} AND {0} || chr(1114111)", bindings.value(start));
+            format!("(id {range} OR customer_id {range})")
+        }));
+        conditions.extend(self.plan_id.as_ref().map(|plan| {
+            let (plan, now) = (bindings.value(plan), bindings.value(now));
+            format!("(plan_id = {plan} OR (waiting_at <= {now} AND {plan} = ANY (string_to_array(plan_ids, ','))))")
+        }));
+        conditions.extend(self.status.map(|status| could_be(status, &bindings.value(now))));
+        conditions
+    }
+}
+
+fn could_be(status: Status, now: &str) -> String {
+    // The first half follows from the second, but has an index.
+    let has_changed = format!("(next_due_at <= {now} AND waiting_at <= {now})");
+    let goes_on = format!("(ends_at IS NULL OR ends_at > {now})");
+    match status {
+        Status::Future => format!("idle_as = 'trialing' AND starts_at > {now}"),
+        Status::Trialing => format!("idle_as = 'trialing' AND starts_at <= {now}"),
+        Status::Paused => format!("(idle_as = 'paused' OR {has_changed}) AND {goes_on}"),
+        Status::Active => format!("(idle_as IS NULL OR next_due_at <= {now}) AND {goes_on}"),
+        Status::Ended => format!("ends_at <= {now}"),
+    }
+}
+
+impl Store {
+    /// In order of id.
+    pub async fn find_subscriptions(
+        &self,
+        filter: &SubscriptionFilter,
+        (mut after, limit): (Option<Id>, i64),
+        now: Instant,
+    ) -> Result<Vec<Arc<StoredSubscription>>> {
+        let (mut found, mut wanted) = (Vec::new(), limit);
+        loop {
+            let mut ids = self.candidates(filter, after.as_ref(), wanted, now).await?;
+            let loaded = self.load(&ids, &[]).await?;
+            for id in &ids {
+                found.extend(loaded.subscription(id)?.filter(|stored| filter.admits(stored, now)));
+                if found.len() as i64 == limit {
+                    return Ok(found);
+                }
+            }
+            if (ids.len() as i64) < wanted {
+                return Ok(found);
+            }
+            (after, wanted) = (ids.pop(), MOST_CANDIDATES.min(wanted * 4));
+        }
+    }
+
+    async fn candidates(
+        &self,
+        filter: &SubscriptionFilter,
+        after: Option<&Id>,
+        limit: i64,
+        now: Instant,
+    ) -> Result<Vec<Id>> {
+        let mut bindings = Bindings::default();
+        let mut conditions = filter.conditions(&mut bindings, now);
+        let source = match (&filter.contains, conditions.is_empty()) {
+            (None, _) => "subscriptions",
+            (Some(_), true) => "subscription_names",
+            (Some(_), false) => "subscriptions JOIN subscription_names USING (id)",
+        };
+        conditions.extend(filter.contains.as_ref().map(|part| {
+            let plain = folded(part).replace('\\', r"\\").replace('%', r"\%").replace('_', r"\_");
+            format!("folded LIKE {}", bindings.value(format!("%{plain}%")))
+        }));
+        conditions.push(format!("id > {}", bindings.value(after.map_or("", |id| id))));
+        let (conditions, limit) = (conditions.join(" AND "), bindings.value(limit));
+        let find = bindings.query(format!("SELECT id FROM {source} WHERE {conditions} ORDER BY id LIMIT {limit}"))?;
+        // How rare the values are decides the plan, so it is made afresh each time.
+        let rows = find.persistent(false).fetch_all(&self.pool).await?;
+        rows.iter().map(|row| Ok(row.try_get("id")?)).collect()
+    }
+}

@@ -1,0 +1,28 @@
+//! Batches of orders.
+
+use serde_json::{Value, json};
+
+use super::{client::Client, text};
+
+impl Client {
+    pub async fn priced_order(&self, filter: Value, order: Value) -> Value {
+        let batch = self.post("/batches", json!({"filter": filter, "order": order})).await.is(202);
+        self.batch_when(&batch, "ready").await
+    }
+
+    /// Commits or undoes a batch, and waits until that is finished.
+    pub async fn run_batch(&self, verb: &str, batch: &Value) -> Value {
+        self.move_batch(verb, batch).await.is(202);
+        self.batch_when(batch, if verb == "undo" { "undone" } else { "done" }).await
+    }
+
+    /// All its rows, read two at a time so that the cursor is used.
+    pub async fn batch_rows(&self, batch: &Value, query: &str) -> Value {
+        self.all(&format!("/batches/{}/rows?limit=2&{query}", text(&batch["id"]))).await.into()
+    }
+}
+
+/// An order that raises a subscription's own price by 10%.
+pub fn rise(timing: Value) -> Value {
+    super::merged(json!({"actions": [{"type": "change", "price_change_percent": "10"}]}), timing)
+}
