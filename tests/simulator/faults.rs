@@ -88,10 +88,8 @@ impl<'a> Saboteur<'a> {
                 sleep(moment).await;
                 link.point_at(database.primary.socket());
             }
-            Fault::CrashPostgres | Fault::RestartPostgres => {
-                database.primary.stop(if fault == Fault::CrashPostgres { CRASH } else { SHUT_DOWN }).await?;
-                database.primary.start().await?;
-            }
+            Fault::CrashPostgres => database.restart_primary(CRASH).await?,
+            Fault::RestartPostgres => database.restart_primary(SHUT_DOWN).await?,
             Fault::StandbyAway => {
                 database.standby.stop(CRASH).await?;
                 sleep(moment).await;

@@ -4,13 +4,17 @@ use std::{
     fs,
     os::unix::fs::MetadataExt,
     path::{Path, PathBuf},
+    time::Duration,
 };
 
 use anyhow::{Result, ensure};
 use nix::sys::signal::Signal;
 use planshift::internal::Cluster;
 use sqlx::{AssertSqlSafe, Connection, PgConnection};
-use tokio::process::{Child, Command};
+use tokio::{
+    process::{Child, Command},
+    time::timeout,
+};
 
 use crate::process::{command, log_file, output, signal, until};
 
@@ -18,7 +22,8 @@ use crate::process::{command, log_file, output, signal, until};
 const SETTINGS: [&str; 8] = [
     "fsync=off",
     "listen_addresses=",
-    "synchronous_standby_names=*",
+    // Not `*`, which would let `pg_basebackup` count as the standby.
+    "synchronous_standby_names=walreceiver",
     "wal_retrieve_retry_interval=20ms",
     "wal_keep_size=1GB",
     "max_wal_size=256MB",
@@ -127,5 +132,21 @@ impl Pair {
         primary.start().await?;
         standby.follow(&primary).await?;
         Ok(Self { primary, standby })
+    }
+
+    /// A standby that loses its primary twice in quick succession can wait 15 seconds to try again, so this restarts
+    /// one that is slow to come back.
+    pub async fn restart_primary(&mut self, how: Signal) -> Result<()> {
+        self.primary.stop(how).await?;
+        self.primary.start().await?;
+        let mut connection = PgConnection::connect(&self.primary.url()).await?;
+        let attached = until("the standby is back", async || {
+            Ok(sqlx::query("SELECT FROM pg_stat_replication").fetch_optional(&mut connection).await?)
+        });
+        if timeout(Duration::from_millis(500), attached).await.is_err() {
+            self.standby.stop(CRASH).await?;
+            self.standby.start().await?;
+        }
+        Ok(())
     }
 }
