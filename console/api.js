@@ -23,7 +23,8 @@ const unreachable = () => new Problem({ code: 'unreachable', detail: 'the servic
 export const path = (parts, ...ids) => String.raw(parts, ...ids.map(encodeURIComponent));
 
 function withQuery(route, query = {}) {
-  const given = Object.entries(query).filter(([, value]) => value != null && value !== '');
+  const pairs = Object.entries(query).flatMap(([name, values]) => [values].flat().map((value) => [name, value]));
+  const given = pairs.filter(([, value]) => value != null && value !== '');
   return given.length ? `${route}?${new URLSearchParams(given)}` : route;
 }
 
@@ -34,10 +35,16 @@ async function problemIn(response) {
   return new Problem(body?.code ? body : { status, code: 'unexpected', detail: `the answer was HTTP ${status}` });
 }
 
+/** By the name, since a browser's own idea of a CSV file's type depends on what is installed. */
+function mediaType({ name }) {
+  if (/\.xlsx$/i.test(name)) return 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet';
+  return /\.json$/i.test(name) ? 'application/json' : 'text/csv';
+}
+
 async function attempt(url, { method = 'GET', body, headers, signal, key = apiKey.get(), as = 'json' }) {
-  const isFile = body instanceof Blob;
+  const isFile = body instanceof File;
   const request = { method, signal, headers: { ...headers }, body: isFile ? body : JSON.stringify(body) };
-  if (body) request.headers['Content-Type'] = isFile ? 'text/csv' : 'application/json';
+  if (body) request.headers['Content-Type'] = isFile ? mediaType(body) : 'application/json';
   if (key) request.headers.Authorization = `Bearer ${key}`;
   let response;
   try {
@@ -74,6 +81,9 @@ export function get(route, { query, ...options } = {}) {
 export function dryRun(route, body, { query, signal } = {}) {
   return send(withQuery(route, { ...query, dry_run: true }), { method: 'POST', body, signal });
 }
+
+/** An edit sets values, so sending it twice does no harm. */
+export const edit = (route, body) => send(route, { method: 'PATCH', body });
 
 /** The Idempotency-Key of each write whose outcome is unknown, so that pressing the button again reuses it. */
 const unsettled = new Map();

@@ -7,7 +7,10 @@ const clocks = new Map();
 function clock(timeZone) {
   if (!clocks.has(timeZone)) {
     const fields = ['year', 'month', 'day', 'hour', 'minute', 'second'].map((field) => [field, 'numeric']);
-    clocks.set(timeZone, new Intl.DateTimeFormat('en-US', { timeZone, hourCycle: 'h23', ...Object.fromEntries(fields) }));
+    clocks.set(
+      timeZone,
+      new Intl.DateTimeFormat('en-US', { timeZone, hourCycle: 'h23', ...Object.fromEntries(fields) }),
+    );
   }
   return clocks.get(timeZone);
 }
@@ -34,6 +37,13 @@ export function timeIn(instant, zone) {
 
 /** For what belongs to no one subscription. */
 export const utcTime = (instant) => `${timeIn(instant, 'UTC')} UTC`;
+
+/** The same, without a time of day that is midnight. */
+export const utcMoment = (instant) => (Date.parse(instant) % DAY === 0 ? dateIn(instant, 'UTC') : utcTime(instant));
+
+/** The instant at which a `YYYY-MM-DD` date, or one some days after it, starts in UTC. */
+export const utcStart = (day, later = 0) =>
+  day && new Date(Date.parse(day) + later * DAY).toISOString().replace('.000', '');
 
 /** As finely as the subscription prorates. */
 export function moment(instant, { timezone, proration_unit: unit }) {

@@ -5,8 +5,13 @@ import { problemNotice } from './problem.js';
 
 function open(title, body, buttons) {
   const id = newId();
-  const dialog = h('dialog', { 'aria-labelledby': id, 'aria-describedby': `${id}-body`, onclose: () => dialog.remove() },
-    h('h2', { id }, title), h('div.stack', { id: `${id}-body` }, body), h('div.actions', buttons));
+  const dialog = h(
+    'dialog',
+    { 'aria-labelledby': id, 'aria-describedby': `${id}-body`, onclose: () => dialog.remove() },
+    h('h2', { id }, title),
+    h('div.stack', { id: `${id}-body` }, body),
+    h('div.actions', buttons),
+  );
   document.body.append(dialog);
   dialog.showModal();
   return dialog;
@@ -17,7 +22,11 @@ export function closeDialogs() {
 }
 
 export function inform(title, body) {
-  const dialog = open(title, body, button('button', 'Close', () => dialog.close(), { autofocus: true }));
+  const dialog = open(
+    title,
+    body,
+    button('button', 'Close', () => dialog.close(), { autofocus: true }),
+  );
   dialog.classList.add('wide');
 }
 

@@ -47,18 +47,38 @@ export function stats(items) {
   return h('dl.stats', items.filter(Boolean).map(stat));
 }
 
+/** @param {Array<[name: string, value: Child] | false>} items */
+export const facts = (items) =>
+  h(
+    'dl.facts',
+    items.filter(Boolean).map(([name, value]) => [h('dt', name), h('dd', value)]),
+  );
+
+/** Text that must not break across lines, such as a date. */
+export const whole = (text) => h('span.whole', text);
+
 /** @typedef {{title: string, cell: (item: any) => Child, number?: boolean}} Column */
 
 /** @param {Column[]} columns */
 export function tableRow(columns, item) {
-  return h('tr', columns.map(({ cell, number }) => h(number ? 'td.number' : 'td', cell(item))));
+  // On a narrow screen the header row is out of sight, and each cell shows its own title.
+  return h(
+    'tr',
+    columns.map(({ title, cell, number }) => h(number ? 'td.number' : 'td', { 'data-title': title }, cell(item))),
+  );
 }
 
 /** @param {string} label @param {Column[]} columns */
 export function table(label, columns, items) {
-  const head = h('tr', columns.map(({ title, number }) => h(number ? 'th.number' : 'th', { scope: 'col' }, title)));
-  const body = h('tbody', items.map((item) => tableRow(columns, item)));
-  return h('div.scroll', h('table', { 'aria-label': label }, h('thead', head), body));
+  const head = h(
+    'tr',
+    columns.map(({ title, number }) => h(number ? 'th.number' : 'th', { scope: 'col' }, title)),
+  );
+  const body = h(
+    'tbody',
+    items.map((item) => tableRow(columns, item)),
+  );
+  return h(columns.length > 3 ? 'table.rows' : 'table', { 'aria-label': label }, h('thead', head), body);
 }
 
 /** Unlike `disabled`, this keeps the button's focus and its place in the tab order. */

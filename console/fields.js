@@ -15,8 +15,24 @@ export const input = (label, name, attributes, hint) =>
 
 /** @param {Array<[value: string, text: string]>} choices the first is the default */
 export function select(label, name, choices, { hint, required } = {}) {
-  return field(label, h('select', { name, required }, choices.map(([value, text]) => h('option', { value }, text))), hint);
+  return field(
+    label,
+    h(
+      'select',
+      { name, required },
+      choices.map(([value, text]) => h('option', { value }, text)),
+    ),
+    hint,
+  );
 }
+
+export const amountInput = (label, name, attributes, hint) =>
+  input(label, name, { inputmode: 'decimal', ...attributes }, hint);
+
+export const dateInput = (label, name, attributes, hint) =>
+  input(label, name, { type: 'date', min: '1970-01-01', max: '2200-12-31', ...attributes }, hint);
+
+export const moreOptions = (...fields) => h('details', h('summary', 'More options'), h('div.fields', fields));
 
 export const checkbox = (label, name) => h('label.field.check', h('input', { type: 'checkbox', name }), label);
 
@@ -31,8 +47,9 @@ export function form(label, onSubmit, ...children) {
   return h('form', { 'aria-label': label, onsubmit }, children);
 }
 
-/** A hidden control is disabled too, which keeps it out of the form's values. */
+/** A hidden control is disabled too, which keeps it out of the form's values. One that the form lacks is passed over. */
 export function reveal(control, shown) {
+  if (!control) return;
   control.closest('.field').hidden = !shown;
   control.disabled = !shown;
 }
@@ -41,19 +58,21 @@ export function setHint(control, text) {
   control.closest('.field').querySelector('.hint').textContent = text;
 }
 
-/** The form's text values by name, without the empty ones. */
-export function valuesOf(element) {
-  const texts = [...new FormData(element)].filter(([, value]) => typeof value === 'string');
-  return Object.fromEntries(texts.map(([name, value]) => [name, value.trim()]).filter(([, value]) => value));
+const TYPED = { number: Number, checkbox: () => true };
+
+/** The values of a form or fieldset by name, without the empty ones. Only counts become numbers: amounts stay text. */
+export function valuesOf({ elements }) {
+  const isFilled = (it) => (it.type === 'checkbox' ? it.checked : it.value.trim());
+  const given = [...elements].filter((it) => it.name && it.type !== 'file' && !it.disabled && isFilled(it));
+  return Object.fromEntries(given.map((it) => [it.name, (TYPED[it.type] ?? String)(it.value.trim())]));
 }
 
 /** Sets the controls that `values` names. A choice that is no longer offered is left as it is. */
-export function setValues(element, values) {
+export function setValues({ elements }, values) {
   for (const [name, value] of Object.entries(values)) {
-    const control = element.elements.namedItem(name);
-    if (control?.type === 'checkbox') control.checked = Boolean(value);
-    else if (control && (!control.options || [...control.options].some((option) => option.value === value))) {
-      control.value = value;
-    }
+    const control = elements.namedItem(name);
+    if (!control || value == null) continue;
+    if (control.type === 'checkbox') control.checked = Boolean(value);
+    else if (!control.options || [...control.options].some((option) => option.value === value)) control.value = value;
   }
 }

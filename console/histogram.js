@@ -9,19 +9,37 @@ const range = ({ from, to }) => (from === to ? money(from) : `${money(from)} to 
 /** @param {Array<{from: string, to: string, count: number}>} buckets of equal width, from zero */
 export function histogram(currency, buckets) {
   const tallest = Math.max(...buckets.map((bucket) => bucket.count));
-  const bar = (bucket) => h('div.slot', { title: `${range(bucket)} ${currency}: ${counted(bucket.count, 'subscription')}` },
-    bucket.count > 0 && h('div.bar', { style: { height: `${(100 * bucket.count) / tallest}%` } },
-      h('span', bucket.count.toLocaleString('en-US', { notation: 'compact', maximumSignificantDigits: 3 }))));
+  const bar = (bucket) =>
+    h(
+      'div.slot',
+      { title: `${range(bucket)} ${currency}: ${counted(bucket.count, 'subscription')}` },
+      bucket.count > 0 &&
+        h(
+          'div.bar',
+          { style: { height: `${(100 * bucket.count) / tallest}%` } },
+          h('span', bucket.count.toLocaleString('en-US', { notation: 'compact', maximumSignificantDigits: 3 })),
+        ),
+    );
   // The table says the same to those who cannot see or point at the bars.
-  const figures = table(`Amounts due in ${currency}`, [
-    { title: `Due, ${currency}`, cell: range },
-    { title: 'Subscriptions', number: true, cell: (bucket) => count(bucket.count) },
-  ], buckets.filter((bucket) => bucket.count > 0));
+  const figures = table(
+    `Amounts due in ${currency}`,
+    [
+      { title: `Due, ${currency}`, cell: range },
+      { title: 'Subscriptions', number: true, cell: (bucket) => count(bucket.count) },
+    ],
+    buckets.filter((bucket) => bucket.count > 0),
+  );
   const middle = buckets.length % 2 === 0 && buckets[buckets.length / 2].from;
   const marks = [buckets[0].from, middle, buckets.at(-1).to].filter(Boolean);
-  return h('figure.histogram',
+  return h(
+    'figure.histogram',
     h('figcaption', h('strong', currency), ' ', h('span.muted', 'subscriptions by amount due')),
     h('div.bars', { 'aria-hidden': 'true' }, buckets.map(bar)),
-    h('div.scale', { 'aria-hidden': 'true' }, marks.map((amount) => h('span', money(amount)))),
-    h('details', h('summary', `${currency} as a table`), figures));
+    h(
+      'div.scale',
+      { 'aria-hidden': 'true' },
+      marks.map((amount) => h('span', money(amount))),
+    ),
+    h('details', h('summary', `${currency} as a table`), figures),
+  );
 }

@@ -1,92 +1,106 @@
-// A subscription's changes, and undoing them.
+// A subscription's bills and changes in one list, newest first.
 
-import { get, path, write } from './api.js';
-import { moment, timeIn } from './dates.js';
-import { confirm, inform } from './dialog.js';
-import { button, card, h } from './dom.js';
-import { isZero, money, negated } from './money.js';
-import { pagedTable } from './paging.js';
-import { ledger, warnings } from './record.js';
-import { badge, capitalised, changeTitle, counted } from './words.js';
+import { get, path } from './api.js';
+import { REASONS, billSubject, showBill } from './bill.js';
+import { moment } from './dates.js';
+import { button, card, fill, h, table, whole } from './dom.js';
+import { money } from './money.js';
+import { problemNotice } from './problem.js';
+import { revertButton } from './record-buttons.js';
+import { headlineAmount, showRecord } from './record.js';
+import { changeTitle } from './titles.js';
+import { badge } from './words.js';
 
-export function loadHistory(id, signal, cursor) {
-  return get(path`/subscriptions/${id}/changes`, { query: { limit: 25, cursor }, signal });
+/** @param {'bills' | 'changes'} list */
+export function loadHistory(id, list, signal, cursor) {
+  return get(path`/subscriptions/${id}/${list}`, { query: { limit: 25, cursor }, signal });
 }
 
 /** @param {import('./subscription.js').Account} account */
-export function cancelButton(record, { subscription, plans, isAdmin, written }) {
-  return button('button.small', 'Cancel change', async () => {
-    const cancelled = await confirm({
-      title: 'Cancel the scheduled change?',
-      body: h('p', h('strong', changeTitle(record, plans)),
-        ` will not take effect on ${moment(record.effective_at, subscription)}. The subscription renews as it is.`),
-      action: 'Cancel change',
-      danger: true,
-      run: () => write(path`/changes/${record.id}/cancel`),
-    });
-    if (cancelled) await written('The scheduled change is cancelled.');
-  }, { disabled: !isAdmin });
-}
-
-function revertButton(record, { plans, isAdmin, written }) {
-  const paid = record.billing_started && !isZero(record.first_billing_amount);
-  return button('button.small', 'Revert', async () => {
-    const reverted = await confirm({
-      title: 'Revert this change?',
-      body: [
-        h('p', h('strong', changeTitle(record, plans)), ' is undone: plan, billing day and balance are as before.'),
-        h('p', paid
-          ? `A compensating record shows the ${money(record.first_billing_amount, record.currency)} to give back, before tax.`
-          : 'Nothing fell due, so there is nothing to give back.'),
-      ],
-      action: 'Revert change',
-      danger: true,
-      run: () => write(path`/changes/${record.id}/revert`),
-    });
-    if (reverted) await written('The change is reverted.');
-  }, { disabled: !isAdmin });
-}
-
-function showRecord(record, { subscription, plans }) {
-  const by = (name, instant) => `${name}, ${timeIn(instant, subscription.timezone)}`;
-  const facts = [
-    ['Credit balance after it', money(negated(record.carry_forward), record.currency)],
-    ['Record', h('code', record.id)],
-    ['Made by', by(record.created_by, record.created_at)],
-    record.closed_at && [`${capitalised(record.status)} by`, by(record.closed_by, record.closed_at)],
-    record.batch_id && ['Batch', h('a', { href: `#/batches/${record.batch_id}` }, record.batch_id)],
-    ...Object.entries(record.metadata),
-  ];
-  inform(changeTitle(record, plans), [
-    warnings(record),
-    ledger(record),
-    h('dl.facts', facts.filter(Boolean).map(([name, value]) => [h('dt', name), h('dd', value)])),
-  ]);
-}
-
-function amount(record) {
-  if (record.kind === 'reversal') return [money(record.refund_amount, record.currency), h('small', 'to give back')];
-  const figure = money(record.first_billing_amount, record.currency);
-  return ['cancelled', 'reverted'].includes(record.status) ? h('s.muted', figure) : figure;
+function billEntry(bill, { plans }) {
+  return {
+    at: bill.due_at,
+    what: [REASONS[bill.reason], h('small', billSubject(bill, plans))],
+    status: 'bill',
+    amount: h('strong', money(bill.total, bill.currency)),
+    actions: button('button.small', 'Details', () => showBill(bill)),
+  };
 }
 
 /** @param {import('./subscription.js').Account} account */
-export function historyCard(first, account) {
-  const { subscription, plans, signal } = account;
-  const revertible = !subscription.pending_change_id
-    && first.data.find((record) => record.status === 'applied' && record.kind !== 'reversal');
-  const actions = (record) => h('div.actions',
-    record.status === 'scheduled' && cancelButton(record, account),
-    record === revertible && revertButton(record, account),
-    button('button.small', 'Details', () => showRecord(record, account)));
+function changeEntry(record, account) {
+  const { subscription, plans, changes, bills } = account;
+  const [label, amount] = headlineAmount(record);
+  const tookEffect = record.status === 'applied' || record.status === 'reverted';
+  const [latest] = changes.data
+    .filter((it) => it.status === 'applied' && it.kind !== 'reversal')
+    .sort((one, other) => other.effective_at.localeCompare(one.effective_at));
+  const renewed = bills.data.some(
+    (bill) => bill.reason === 'renewal' && bill.due_at > record.effective_at && bill.due_at > record.created_at,
+  );
+  return {
+    at: tookEffect ? record.effective_at : (record.closed_at ?? record.created_at),
+    what: [changeTitle(record, plans), h('small', `by ${record.created_by}`, record.batch_id && ', in a batch')],
+    status: record.status,
+    amount: [
+      h(record.status === 'applied' ? 'span.muted' : 's.muted', money(amount, record.currency)),
+      h('small', label),
+    ],
+    actions: [
+      record === latest && !renewed && !subscription.held_change_id && revertButton(record, account),
+      button('button.small', 'Details', () => showRecord(record, plans, subscription.timezone)),
+    ],
+  };
+}
+
+/** @param {import('./subscription.js').Account} account */
+export function historyCard(account) {
+  const { subscription, signal } = account;
+  const lists = { bills: { ...account.bills }, changes: { ...account.changes } };
+  const [shown, failure] = [h('div', { tabindex: -1 }), h('div')];
   const columns = [
-    { title: 'Effective', cell: (it) => h('span.whole', moment(it.effective_at, subscription)) },
-    { title: 'Change', cell: (it) => [changeTitle(it, plans), h('small', counted(it.quantity, 'seat'))] },
+    { title: 'Date', cell: (it) => whole(moment(it.at, subscription)) },
+    { title: 'What', cell: (it) => it.what },
     { title: 'Status', cell: (it) => badge(it.status) },
-    { title: 'Made by', cell: (it) => [it.created_by, h('small', timeIn(it.created_at, subscription.timezone))] },
-    { title: 'Amount due', number: true, cell: amount },
-    { title: 'Actions', number: true, cell: actions },
+    { title: 'Amount', number: true, cell: (it) => it.amount },
+    { title: 'Actions', number: true, cell: (it) => h('div.actions', it.actions) },
   ];
-  const next = (cursor) => loadHistory(subscription.id, signal, cursor);
-  return card('History', pagedTable({ label: 'Changes', columns, first, next, empty: 'No changes yet.' }));
+
+  function draw() {
+    const { bills, changes } = lists;
+    // Before the oldest entry of a list that has more, the other list alone would hide a gap.
+    const horizons = [
+      bills.next_cursor && bills.data.at(-1).due_at,
+      changes.next_cursor && changes.data.at(-1).created_at,
+    ];
+    const isPast = (record) => record.status !== 'scheduled' && record.status !== 'held';
+    const entries = [
+      ...changes.data.filter(isPast).map((it) => changeEntry(it, account)),
+      ...bills.data.map((it) => billEntry(it, account)),
+    ]
+      .filter(({ at }) => horizons.every((horizon) => !horizon || at >= horizon))
+      .sort((one, other) => other.at.localeCompare(one.at));
+    more.hidden = !horizons.some(Boolean);
+    fill(
+      shown,
+      entries.length > 0 ? table('History', columns, entries) : more.hidden && h('p.empty', 'No bills or changes yet.'),
+    );
+  }
+
+  const more = button('button.more', 'Show earlier', async () => {
+    try {
+      for (const [name, list] of Object.entries(lists).filter(([, it]) => it.next_cursor)) {
+        const page = await loadHistory(subscription.id, name, signal, list.next_cursor);
+        lists[name] = { ...page, data: [...list.data, ...page.data] };
+      }
+      fill(failure);
+      draw();
+      if (more.hidden) shown.focus({ preventScroll: true });
+    } catch (error) {
+      fill(failure, problemNotice(error));
+    }
+  });
+
+  draw();
+  return card('History', shown, failure, more);
 }

@@ -4,13 +4,20 @@ import { apiKey, get } from './api.js';
 import { batchFormPage } from './batch-form.js';
 import { batchListPage } from './batch-list.js';
 import { batchPage } from './batch.js';
+import { billListPage } from './bill-list.js';
+import { catalogPage } from './catalog.js';
 import { closeDialogs } from './dialog.js';
 import { button, clearToast, fill, h, pageHeading } from './dom.js';
-import { importPage } from './import.js';
+import { firstRoute } from './first-steps.js';
+import { catalogImportPage, subscriptionImportPage } from './import.js';
+import { planPage } from './plan.js';
+import { priceRisePage } from './price-rise.js';
 import { problemNotice } from './problem.js';
 import { signInPage } from './sign-in.js';
 import { subscriptionListPage } from './subscription-list.js';
 import { subscriptionPage } from './subscription.js';
+import { waitingListPage } from './waiting-list.js';
+import { webhookListPage } from './webhook-list.js';
 import { badge } from './words.js';
 
 /**
@@ -25,9 +32,16 @@ import { badge } from './words.js';
 const ROUTES = [
   [/^\/subscriptions$/, subscriptionListPage],
   [/^\/subscriptions\/([\w.:-]+)$/, subscriptionPage],
-  [/^\/import$/, importPage],
+  [/^\/waiting$/, waitingListPage],
+  [/^\/bills$/, billListPage],
+  [/^\/catalog$/, catalogPage],
+  [/^\/catalog\/import$/, catalogImportPage],
+  [/^\/catalog\/(?:new|plans\/([\w.:-]+))$/, planPage],
+  [/^\/import$/, subscriptionImportPage],
+  [/^\/webhooks$/, webhookListPage],
   [/^\/batches$/, batchListPage],
   [/^\/batches\/new$/, batchFormPage],
+  [/^\/batches\/price-rise$/, priceRisePage],
   [/^\/batches\/([\w-]+)$/, batchPage],
 ];
 
@@ -42,14 +56,17 @@ function signOut() {
 function showCaller(caller, route) {
   nav.hidden = !caller;
   for (const link of nav.children) link.ariaCurrent = link.hash && `#${route}`.startsWith(link.hash) ? 'page' : null;
-  fill(document.getElementById('caller'),
-    caller && [h('span', caller.name), badge(caller.role), apiKey.get() && button('button', 'Sign out', signOut)]);
+  fill(
+    document.getElementById('caller'),
+    caller && [h('span', caller.name), badge(caller.role), apiKey.get() && button('button', 'Sign out', signOut)],
+  );
 }
 
 async function build(signal) {
-  const [route, query] = (location.hash.replace(/^#\/?$/, '').slice(1) || '/subscriptions').split('?');
   try {
     const caller = await get('/whoami', { signal });
+    if (location.hash.length <= '#/'.length) history.replaceState(null, '', `#${await firstRoute(signal)}`);
+    const [route, query] = location.hash.slice(1).split('?');
     showCaller(caller, route);
     for (const [pattern, page] of ROUTES) {
       const match = pattern.exec(route);
@@ -60,10 +77,14 @@ async function build(signal) {
     return [pageHeading('No such page'), h('p', h('a', { href: '#/subscriptions' }, 'Go to the subscriptions'))];
   } catch (error) {
     if (error.status !== 401) {
-      return [pageHeading('This page could not be opened'), problemNotice(error), h('p', button('button', 'Try again', show))];
+      return [
+        pageHeading('This page could not be opened'),
+        problemNotice(error),
+        h('p', button('button', 'Try again', show)),
+      ];
     }
     apiKey.forget();
-    showCaller(null, route);
+    showCaller(null);
     return signInPage(show);
   }
 }

@@ -30,3 +30,12 @@ export function pagedTable({ label, columns, first, next, empty }) {
   const more = button('button.more', 'Show more', showMore, { hidden: !cursor });
   return h('div', shown, failure, more);
 }
+
+/** The same for a list that is all here, but may be too long to draw at once. */
+export function longTable(label, columns, items, size = 20) {
+  const next = (from) => ({
+    data: items.slice(from, from + size),
+    next_cursor: from + size < items.length ? from + size : null,
+  });
+  return pagedTable({ label, columns, first: next(0), next });
+}

@@ -27,10 +27,17 @@ export function signInPage(onSignedIn) {
       control.select();
     }
   };
-  const element = form('Sign in', submit,
-    input('API key', 'key', { type: 'password', required: true, 'data-first-focus': true },
-      'An admin or viewer key. It stays in this tab until you sign out or close it.'),
+  const element = form(
+    'Sign in',
+    submit,
+    input(
+      'API key',
+      'key',
+      { type: 'password', required: true, 'data-first-focus': true },
+      'An admin or viewer key. It stays in this tab until you sign out or close it.',
+    ),
     failure,
-    h('button.primary', 'Sign in'));
+    h('button.primary', 'Sign in'),
+  );
   return h('div.card.sign-in', pageHeading('Sign in'), element);
 }

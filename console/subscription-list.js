@@ -1,73 +1,71 @@
 // Finding a subscription.
 
-import { get } from './api.js';
+import { get, loadPlans } from './api.js';
+import { planChoices } from './choices.js';
 import { date } from './dates.js';
-import { fill, h, pageHeading } from './dom.js';
-import { form, input } from './fields.js';
+import { h, pageHeading } from './dom.js';
+import { input, select } from './fields.js';
+import { finder } from './finder.js';
 import { money } from './money.js';
-import { pagedTable } from './paging.js';
-import { problemNotice } from './problem.js';
-import { badge, count, counted, interval } from './words.js';
+import { badge, capitalised, count, counted, interval, subscriptionLink } from './words.js';
 
-const PAGE_SIZE = 50;
-const TYPING_PAUSE = 150;
+const STATUSES = ['active', 'trialing', 'future', 'paused', 'ended'];
 
 const COLUMNS = [
-  { title: 'Subscription', cell: (it) => h('a', { href: `#/subscriptions/${it.id}` }, it.id) },
+  { title: 'Subscription', cell: (it) => subscriptionLink(it.id) },
   { title: 'Customer', cell: (it) => it.customer_id ?? '—' },
-  { title: 'Status', cell: (it) => h('div.badges', badge(it.status), it.pending_change_id && badge('scheduled')) },
-  { title: 'Plan', cell: (it) => [it.plan_name, it.add_ons.length > 0 && h('small', `and ${counted(it.add_ons.length, 'add-on')}`)] },
+  {
+    title: 'Status',
+    cell: (it) =>
+      h(
+        'div.badges',
+        badge(it.status),
+        it.scheduled_change_ids.length > 0 && badge('scheduled'),
+        it.held_change_id && badge('held'),
+      ),
+  },
+  {
+    title: 'Plan',
+    cell: (it) => [it.plan_name, it.add_ons.length > 0 && h('small', `and ${counted(it.add_ons.length, 'add-on')}`)],
+  },
   { title: 'Seats', number: true, cell: (it) => count(it.quantity) },
   { title: 'Base plan price', number: true, cell: (it) => `${money(it.period_amount, it.currency)} / ${interval(it)}` },
   {
-    title: 'Next bill',
+    title: 'Next bill, before tax',
     number: true,
-    cell: (it) => (it.next_billing_date ? [money(it.next_billing_amount, it.currency), h('small', date(it.next_billing_date))] : '—'),
+    cell: (it) =>
+      it.next_billing_date ? [money(it.next_billing_amount, it.currency), h('small', date(it.next_billing_date))] : '—',
   },
 ];
 
 /** @param {import('./main.js').Visit} visit */
-export async function subscriptionListPage({ query, signal: left }) {
-  const [results, status] = [h('div'), h('p.unseen', { role: 'status' })];
-  let address = location.hash;
-  let latest = new AbortController();
-  let timer;
-
-  async function find() {
-    clearTimeout(timer);
-    latest.abort();
-    latest = new AbortController();
-    const signal = AbortSignal.any([left, latest.signal]);
-    // A link may have been followed a moment before `hashchange` says so.
-    if (signal.aborted || location.hash !== address) return;
-    const search = finder.elements.search.value.trim();
-    address = `#/subscriptions${search && `?${new URLSearchParams({ search })}`}`;
-    history.replaceState(null, '', address);
-    const next = (cursor) => get('/subscriptions', { query: { search, limit: PAGE_SIZE, cursor }, signal });
-    try {
-      const first = await next();
-      const empty = search
-        ? `No subscription or customer id starts with “${search}”.`
-        : ['There are no subscriptions yet. ', h('a', { href: '#/import' }, 'Import a CSV file'), '.'];
-      fill(results, pagedTable({ label: 'Subscriptions', columns: COLUMNS, first, next, empty }));
-      fill(status, `${first.next_cursor ? 'More than ' : ''}${counted(first.data.length, 'subscription')} found`);
-    } catch (error) {
-      if (!signal.aborted) fill(results, problemNotice(error));
-    }
-  }
-
-  const oninput = () => {
-    clearTimeout(timer);
-    timer = setTimeout(find, TYPING_PAUSE);
-  };
-  const finder = form('Find a subscription', find, input('Search', 'search', {
-    type: 'search',
-    value: query.get('search'),
-    placeholder: 'The start of a subscription or customer id',
-    'data-first-focus': true,
-    oninput,
-  }));
-  finder.role = 'search';
-  await find();
-  return [pageHeading('Subscriptions'), h('div.card', finder, status, results)];
+export async function subscriptionListPage(visit) {
+  const plans = await loadPlans(visit.signal);
+  const firstStep =
+    plans.size > 0
+      ? h('a', { href: '#/import' }, 'Import them')
+      : h('a', { href: '#/catalog' }, 'Start with the catalog');
+  const { parts } = await finder(visit, {
+    label: 'Subscriptions',
+    noun: 'subscription',
+    filters: [
+      input('Search', 'contains', {
+        type: 'search',
+        placeholder: 'Any part of a subscription or customer id',
+        'data-first-focus': true,
+      }),
+      select('Plan', 'plan_id', [['', 'Any plan'], ...planChoices(plans)]),
+      select('Status', 'status', [['', 'Any status'], ...STATUSES.map((status) => [status, capitalised(status)])]),
+    ],
+    columns: COLUMNS,
+    load: (filters, cursor, signal) => get('/subscriptions', { query: { ...filters, limit: 50, cursor }, signal }),
+    empty: (filters) =>
+      Object.keys(filters).length > 0
+        ? 'No subscription matches.'
+        : ['There are no subscriptions yet. ', firstStep, '.'],
+  });
+  return [
+    pageHeading('Subscriptions', h('div.actions', h('a.button', { href: '#/batches/price-rise' }, 'Raise prices'))),
+    h('div.card', parts),
+  ];
 }

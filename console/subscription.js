@@ -1,63 +1,95 @@
-// One subscription: where it stands, the form that changes it, and its history.
+// One subscription: where it stands, its timeline, the form that changes it, and its history.
 
 import { get, loadPlans, path } from './api.js';
-import { changePanel } from './change-panel.js';
-import { date, dateIn, moment } from './dates.js';
-import { button, card, fill, h, pageHeading, stats, table, toast } from './dom.js';
-import { cancelButton, historyCard, loadHistory } from './history.js';
-import { isZero, money, negated } from './money.js';
+import { moment, timeIn } from './dates.js';
+import { detailsButton } from './details.js';
+import { button, card, fill, h, pageHeading, table, toast, whole } from './dom.js';
+import { historyCard, loadHistory } from './history.js';
+import { money } from './money.js';
+import { offeredActions } from './order-editor.js';
+import { orderPanel } from './order-panel.js';
 import { problemNotice } from './problem.js';
-import { BILLS_SHOWN } from './record.js';
-import { badge, changeTitle, count, interval } from './words.js';
+import { cancelButton, holdButtons } from './record-buttons.js';
+import { showRecord } from './record.js';
+import { standingCard } from './standing.js';
+import { timelineFigure } from './timeline.js';
+import { changeTitle } from './titles.js';
+import { badge } from './words.js';
 
 /**
  * @typedef {object} Account what the parts of this page share
  * @property {object} subscription
  * @property {Map<string, object>} plans
+ * @property {import('./paging.js').Page} bills the newest that were issued
+ * @property {import('./paging.js').Page} changes the newest that were made
+ * @property {object[]} upcoming the next bills, at least as far as the last waiting change
+ * @property {object[]} waiting the changes that wait, soonest first
+ * @property {object | null} held
+ * @property {string} now
  * @property {boolean} isAdmin
  * @property {AbortSignal} signal
  * @property {(outcome: string) => Promise<void>} written reports a write, and draws the page again
- * @property {(draft: import('./change-panel.js').Draft) => Promise<void>} reload draws it again, keeping the form
+ * @property {(draft: import('./order-editor.js').Draft) => Promise<void>} reload draws it again, keeping the form
  */
 
-function standing(it) {
-  const rate = (percent, name) => !isZero(percent) && `${percent}% ${name}`;
-  const rates = [rate(it.discount_percent, 'discount'), rate(it.tax_percent, 'tax')].filter(Boolean);
-  const since = { ended: ['Ended', it.ended_at], trialing: ['Trial ends', it.trial_end], future: ['Starts', it.start_date] };
-  const [label, instant] = since[it.status] ?? ['Started', it.start_date];
-  return stats([
-    ['Next bill', it.next_billing_date ? money(it.next_billing_amount, it.currency) : 'None',
-      it.next_billing_date && `on ${date(it.next_billing_date)}, before tax`],
-    ['Credit balance', money(negated(it.balance), it.currency),
-      it.status === 'ended' ? 'owed to the customer' : 'set against the next bills'],
-    [label, dateIn(instant, it.timezone), `${it.timezone} time`],
-    ['Proration', `By the ${it.proration_unit}`, rates.join(', ') || 'no discount or tax'],
+const UPCOMING = { least: 4, most: 24 };
+
+async function load(id, signal) {
+  const [{ now }, subscription, plans, changes, bills, coming] = await Promise.all([
+    get('/whoami', { signal }),
+    get(path`/subscriptions/${id}`, { signal }),
+    loadPlans(signal),
+    loadHistory(id, 'changes', signal),
+    loadHistory(id, 'bills', signal),
+    get(path`/subscriptions/${id}/upcoming`, { query: { limit: UPCOMING.most }, signal }),
   ]);
+  const record = (changeId) =>
+    changeId && (changes.data.find((it) => it.id === changeId) ?? get(path`/changes/${changeId}`, { signal }));
+  const [held, ...waiting] = await Promise.all(
+    [subscription.held_change_id, ...subscription.scheduled_change_ids].map(record),
+  );
+  const upcoming = coming.data.filter(
+    (bill, index) => index < UPCOMING.least || waiting.some((it) => bill.due_at <= it.effective_at),
+  );
+  return { now, subscription, plans, changes, bills, upcoming, waiting, held };
 }
 
-function ratePlans(subscription) {
-  const { currency, add_ons: addOns } = subscription;
-  const at = (instant) => h('span.whole', moment(instant, subscription));
-  const terms = (it) => [
-    it === subscription ? 'base plan' : 'add-on',
-    it.billing_cycle === 'calendar' && 'calendar cycle',
-    it.billing_timing === 'arrears' && 'in arrears',
-    it.billing_cadence === 'ONETIME' && 'one time',
-  ].filter(Boolean).join(', ');
-  return table('Rate plans', [
-    { title: 'Plan', cell: (it) => [h('strong', it.plan_name), ' ', h('span.muted', terms(it))] },
-    { title: 'Current period', cell: (it) => [at(it.current_period_start), ' – ', at(it.current_period_end)] },
-    { title: 'Seats', number: true, cell: (it) => count(it.quantity) },
-    { title: 'Unit price', number: true, cell: (it) => money(it.unit_amount) },
-    { title: 'Price', number: true, cell: (it) => `${money(it.period_amount, currency)} / ${interval(it)}` },
-    { title: 'Value of the period', number: true, cell: (it) => money(it.current_period_paid) },
-  ], [subscription, ...addOns]);
+/** @param {Account} account */
+function holdNotice(account) {
+  const { held, plans, subscription } = account;
+  const until = timeIn(held.expires_at, subscription.timezone);
+  return h(
+    'section.notice.waiting.with-action',
+    { 'aria-label': 'Hold' },
+    h(
+      'div',
+      h('p', h('strong', 'On hold: '), changeTitle(held, plans)),
+      h(
+        'p',
+        `${money(held.due_now, held.currency)} is due if it is confirmed by ${until}. Until then no other change can be made.`,
+      ),
+    ),
+    h('div.actions', holdButtons(held, account)),
+  );
 }
 
-function pendingNotice(record, account) {
-  const when = moment(record.effective_at, account.subscription);
-  return h('div.notice.waiting.with-action',
-    h('p', h('strong', `Scheduled for ${when}: `), changeTitle(record, account.plans)), cancelButton(record, account));
+/** @param {Account} account */
+function waitingTable(account) {
+  const { waiting, plans, subscription } = account;
+  const details = (record) => button('button.small', 'Details', () => showRecord(record, plans, subscription.timezone));
+  return table(
+    'Waiting changes',
+    [
+      { title: 'Waits for', cell: (it) => whole(moment(it.effective_at, subscription)) },
+      {
+        title: 'Change',
+        cell: (it) => [changeTitle(it, plans), h('small', `by ${it.created_by}`, it.batch_id && ', in a batch')],
+      },
+      { title: 'Due then, before tax', number: true, cell: (it) => money(it.first_billing_amount, it.currency) },
+      { title: 'Actions', number: true, cell: (it) => h('div.actions', cancelButton(it, account), details(it)) },
+    ],
+    waiting,
+  );
 }
 
 /** @param {import('./main.js').Visit} visit */
@@ -65,21 +97,23 @@ export async function subscriptionPage({ id, isAdmin, signal }) {
   const page = h('div.stack');
 
   async function draw(draft) {
-    const [subscription, plans, changes, bills] = await Promise.all([
-      get(path`/subscriptions/${id}`, { signal }),
-      loadPlans(signal),
-      loadHistory(id, signal),
-      get(path`/subscriptions/${id}/upcoming`, { query: { limit: BILLS_SHOWN }, signal }),
-    ]);
-    const account = { subscription, plans, isAdmin, signal, written, reload };
-    const pending = changes.data.find((record) => record.status === 'scheduled');
-    fill(page,
-      pageHeading(id, badge(subscription.status),
-        subscription.customer_id && h('span.muted', `Customer ${subscription.customer_id}`)),
-      pending && pendingNotice(pending, account),
-      h('section.card', { 'aria-label': 'Standing' }, standing(subscription), ratePlans(subscription)),
-      subscription.status !== 'ended' && card('Make a change', changePanel(account, bills.data, draft)),
-      historyCard(changes, account));
+    const account = { ...(await load(id, signal)), isAdmin, signal, written, reload };
+    const { subscription, waiting, held } = account;
+    const timeline = [timelineFigure(account), waiting.length > 0 && waitingTable(account)];
+    fill(
+      page,
+      pageHeading(
+        id,
+        badge(subscription.status),
+        subscription.customer_id && h('span.muted', `Customer ${subscription.customer_id}`),
+        h('div.actions', detailsButton(account)),
+      ),
+      held && holdNotice(account),
+      standingCard(account),
+      timeline.some(Boolean) && card('Timeline', timeline),
+      !held && offeredActions(account).length > 0 && card('Make a change', orderPanel(account, draft)),
+      historyCard(account),
+    );
   }
 
   async function reload(draft) {
@@ -88,7 +122,15 @@ export async function subscriptionPage({ id, isAdmin, signal }) {
       await draw(draft);
     } catch (error) {
       // What is on the screen is known to be out of date, so it goes.
-      fill(page, pageHeading(id), problemNotice(error), h('p', button('button', 'Try again', () => reload(draft))));
+      fill(
+        page,
+        pageHeading(id),
+        problemNotice(error),
+        h(
+          'p',
+          button('button', 'Try again', () => reload(draft)),
+        ),
+      );
     }
     page.inert = false;
     page.querySelector('h1').focus();

@@ -1,120 +1,101 @@
-// The spans of a change, to scale: what was used, what is credited and what is newly charged.
+// A subscription over time: what has been billed, what was given back, and what is coming.
 
-import { DAY, date, wallTime } from './dates.js';
-import { h } from './dom.js';
-import { counted, planName } from './words.js';
+import { chart } from './chart.js';
+import { date, wallTime } from './dates.js';
+import { isZero, money, negated } from './money.js';
+import { planName } from './words.js';
 
 const KINDS = {
-  used: 'Used',
-  arrears: 'Used, billed in arrears',
+  used: 'Billed earlier',
+  charge: 'Billed',
   credit: 'Credited',
-  unused: 'Not credited',
-  renewed: 'Renews until then',
-  bought: 'Bought by the credit',
-  charge: 'Newly charged',
-  deferred_charge: 'Charged afterwards',
-  covered: 'No new charge',
+  deferred_charge: 'To be billed',
+  bought: 'To be credited',
+  covered: 'Trial',
 };
 
-/** The share of the axis, in percent, that a date's label needs. */
-const LABEL_WIDTH = 20;
+/** Older periods would leave the recent ones too narrow to read. The history lists them all. */
+const BILLS_DRAWN = 8;
 
-/**
- * @typedef {{kind: keyof KINDS, start: number, end: number}} Span in wall time
- * @typedef {{name: string, spans: Span[]}} Track
- * @returns {Track[]} the rate plans that leave, then those that enter
- */
-function tracks(record, leaving, { subscription, plans }) {
+function billedSpans(bills, wall) {
+  const stands = (bill) => bill.reason !== 'reversal';
+  return bills
+    .filter(stands)
+    .flatMap((bill) => bill.lines)
+    .filter((line) => line.kind !== 'pay_out')
+    .map((line) => ({
+      planId: line.plan_id,
+      kind: line.kind === 'credit' ? 'credit' : 'charge',
+      start: wall(line.period_start),
+      end: wall(line.period_end),
+      text: money(line.kind === 'credit' ? negated(line.amount) : line.amount),
+    }));
+}
+
+/** No bill is kept for a trial, or for a period that began before the subscription came to the service. */
+function unbilledSpans(subscription, known, wall) {
+  const { status, add_ons: addOns } = subscription;
+  const span = (it, kind, start, end, text) => ({ planId: it.plan_id, kind, start: wall(start), end: wall(end), text });
+  if (status === 'trialing')
+    return [span(subscription, 'covered', subscription.start_date, subscription.trial_end, 'free')];
+  if (status !== 'active') return [];
+  return [subscription, ...addOns]
+    .map((it) => span(it, 'used', it.current_period_start, it.current_period_end, money(it.current_period_paid)))
+    .filter((it) => !known.some((other) => other.planId === it.planId && other.start === it.start));
+}
+
+/** A credit gets a track of its own where a new charge for the same plan would hide it. */
+function tracksOf(name, spans) {
+  const hidden = spans.filter(
+    (span, index) =>
+      ['credit', 'bought'].includes(span.kind) &&
+      spans.slice(index + 1).some((later) => later.start < span.end && later.end > span.start),
+  );
+  return [
+    { name, spans: spans.filter((span) => !hidden.includes(span)) },
+    { name: `${name} credit`, spans: hidden },
+  ].filter((track) => track.spans.length > 0);
+}
+
+/** @param {import('./subscription.js').Account} account */
+export function timelineFigure({ subscription, plans, now, bills, upcoming, waiting, changes }) {
   const wall = (instant) => wallTime(instant, subscription.timezone);
-  const track = (planId, ...spans) => ({
-    name: planName(plans, planId),
-    spans: spans.map(([kind, start, end]) => ({ kind, start, end })).filter(({ start, end }) => start < end),
+  const reverted = new Set(changes.data.filter((record) => record.status === 'reverted').map((record) => record.id));
+  const past = billedSpans(
+    bills.data
+      .filter((bill) => !reverted.has(bill.change_id))
+      .slice(0, BILLS_DRAWN)
+      .reverse(),
+    wall,
+  );
+  const coming = billedSpans(upcoming, wall).map((span) => ({
+    ...span,
+    kind: span.kind === 'credit' ? 'bought' : 'deferred_charge',
+  }));
+  // Later spans are drawn over earlier ones, so a credit covers the part of a charge that it gave back.
+  const spans = [...unbilledSpans(subscription, [...past, ...coming], wall), ...past, ...coming]
+    .filter(({ start, end }) => start < end)
+    .map((span) => ({ ...span, title: KINDS[span.kind] }));
+  if (spans.length === 0) return null;
+
+  const ends = [Math.min(...spans.map((span) => span.start)), Math.max(...spans.map((span) => span.end))];
+  const waits = new Set(waiting.map((record) => wall(record.effective_at)));
+  const unique = (values) => [...new Set(values)];
+  return chart('Billed and coming periods', {
+    tracks: unique(spans.map((span) => span.planId)).flatMap((id) =>
+      tracksOf(
+        planName(plans, id),
+        spans.filter((span) => span.planId === id),
+      ),
+    ),
+    marks: [
+      { at: wall(now), text: 'Today', line: 'solid' },
+      ...unique([...ends, ...waits]).map((at) => ({ at, text: date(at), line: waits.has(at) && 'dashed' })),
+    ],
+    legend: [
+      ...unique(spans.map((span) => span.kind)).map((kind) => [kind, KINDS[kind]]),
+      ...(isZero(subscription.tax_percent) ? [] : [['blank', 'Amounts are before tax']]),
+      ...(waits.size > 0 ? [['dashed', 'A waiting change']] : []),
+    ],
   });
-  const effective = wall(record.effective_at);
-  const isOld = (line) => line.kind === 'credit' || line.kind === 'arrears';
-  const [oldLines, newLines] = [record.lines.filter(isOld), record.lines.filter((line) => !isOld(line))];
-
-  const old = oldLines.map(({ kind, plan_id: planId, period_start: start, period_end: end, fraction }) => {
-    if (kind === 'arrears') return track(planId, [kind, wall(start), wall(end)]);
-    // The credited period need not be the current one, so its start comes from the line's own fraction.
-    const billedFrom = fraction.unit === 'day'
-      ? Math.floor(wall(end) / DAY - fraction.denominator) * DAY
-      : wall(Date.parse(end) - fraction.denominator * 1000);
-    return track(planId, ['used', billedFrom, wall(start)], [kind, wall(start), wall(end)]);
-  });
-
-  // With no line of its own, an entering plan takes over a period that is already billed.
-  const takesOver = record.to_plan_id && newLines.length === 0;
-  const unlined = leaving.filter((it) => subscription.status === 'active' && !oldLines.some((line) => line.plan_id === it.plan_id));
-  for (const ratePlan of unlined) {
-    const [start, end] = [wall(ratePlan.current_period_start), wall(ratePlan.current_period_end)];
-    old.push(track(ratePlan.plan_id,
-      ['used', start, Math.min(effective, end)], ['unused', effective, takesOver ? effective : end], ['renewed', end, effective]));
-  }
-
-  const entering = newLines.map(({ kind, plan_id: planId, period_start: start, period_end: end }) => {
-    const paidFrom = wall(start) + record.credit_days_applied * DAY;
-    return track(planId, ['bought', wall(start), paidFrom], [kind, paidFrom, wall(end)]);
-  });
-  if (takesOver) {
-    entering.push(track(record.to_plan_id, ['covered', Date.parse(record.first_interval_starts), Date.parse(record.next_interval_starts)]));
-  }
-  return [...old, ...entering].filter(({ spans }) => spans.length > 0);
-}
-
-function length({ start, end }) {
-  const days = (end - start) / DAY;
-  if (days < 1) return 'under a day';
-  return (Number.isInteger(days) ? '' : 'about ') + counted(Math.round(days), 'day');
-}
-
-/** Dates that would overlap drop to a lower lane. */
-function axis(edges, place, effective) {
-  const lanes = [];
-  const ticks = edges.map((edge) => {
-    const left = place(edge);
-    const free = lanes.findIndex((last) => left - last >= LABEL_WIDTH);
-    const lane = free < 0 ? lanes.length : free;
-    lanes[lane] = left;
-    // Near either end, a centred label would stick out of the figure.
-    const shift = left < LABEL_WIDTH / 2 ? 0 : left > 100 - LABEL_WIDTH / 2 ? -100 : -50;
-    const style = { left: `${left}%`, paddingTop: `${6 + lane * 18}px` };
-    return h(edge === effective ? 'div.tick.effective' : 'div.tick', { style },
-      h('span', { style: { translate: `${shift}%` } }, date(edge)));
-  });
-  return h('div.axis', { 'aria-hidden': 'true', style: { height: `${6 + lanes.length * 18}px` } }, ticks);
-}
-
-/**
- * @param {object} record a preview
- * @param {object[]} leaving the rate plans that it takes away, as the subscription holds them now
- * @param {import('./subscription.js').Account} account
- */
-export function timeline(record, leaving, account) {
-  const rows = tracks(record, leaving, account);
-  if (rows.length === 0) return null;
-  const spans = rows.flatMap((row) => row.spans);
-  const edges = [...new Set(spans.flatMap(({ start, end }) => [start, end]))].sort((one, other) => one - other);
-  const place = (time) => (100 * (time - edges[0])) / (edges.at(-1) - edges[0]);
-  const effective = wallTime(record.effective_at, account.subscription.timezone);
-
-  const bar = (name, span) => {
-    const label = `${KINDS[span.kind]}: ${name}, ${date(span.start)} to ${date(span.end)}, ${length(span)}`;
-    const style = { left: `${place(span.start)}%`, width: `${place(span.end) - place(span.start)}%` };
-    return h(`div.span.${span.kind}`, { role: 'img', 'aria-label': label, title: label, style },
-      h('span', h('b', KINDS[span.kind]), length(span)));
-  };
-  const marker = () => edges.includes(effective) && h('div.marker', { style: { left: `${place(effective)}%` } });
-  // A bar may be too short for its own label, so the key gives the length wherever there is only one.
-  const key = (kind) => {
-    const lengths = new Set(spans.filter((span) => span.kind === kind).map(length));
-    return h('span', h(`span.swatch.${kind}`), KINDS[kind], lengths.size === 1 && [': ', ...lengths]);
-  };
-  return h('figure.timeline', { 'aria-label': 'Timeline' },
-    rows.map(({ name, spans: own }) => [
-      h('div.track-name', { title: name }, name),
-      h('div.track', own.map((span) => bar(name, span)), marker()),
-    ]),
-    axis(edges, place, effective),
-    h('div.legend', { 'aria-hidden': 'true' }, [...new Set(spans.map((span) => span.kind))].map(key)));
 }

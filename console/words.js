@@ -1,6 +1,7 @@
 // The API's values in an operator's words.
 
 import { h } from './dom.js';
+import { money } from './money.js';
 
 export const count = (number) => number.toLocaleString('en-US');
 export const counted = (number, noun) => `${count(number)} ${noun}${number === 1 ? '' : 's'}`;
@@ -19,36 +20,27 @@ export const PERIODS = {
 /** `month`, or `3 months`. */
 export function interval({ billing_period: period, billing_period_count: periods }) {
   const [, noun] = PERIODS[period];
-  return periods === 1 ? noun : counted(periods, noun);
+  return (periods ?? 1) === 1 ? noun : counted(periods, noun);
 }
 
 export const planName = (plans, id) => plans.get(id)?.name ?? id;
 
-export function changeTitle(record, plans) {
-  const [from, to] = [record.from_plan_id, record.to_plan_id].map((id) => id && planName(plans, id));
-  const move = record.from_plan_id === record.to_plan_id ? `New terms on ${to}` : `${from} → ${to}`;
-  return {
-    plan_change: move,
-    add_on_added: `Add ${to}`,
-    add_on_removed: `Remove ${from}`,
-    subscription_ended: 'End the subscription',
-    reversal: `Reversal: ${from && to ? move : to ? `${to} restored` : `${from} withdrawn`}`,
-  }[record.kind];
-}
+export const subscriptionLink = (id) => h('a', { href: `#/subscriptions/${id}` }, id);
 
-export function batchTitle({ filter, change: { target_plan_id: target } }, plans) {
-  return `${filter.plan_id ? planName(plans, filter.plan_id) : 'Any plan'} → ${planName(plans, target)}`;
-}
+/** A subscription's link, over its customer. */
+export const holder = (it) => [subscriptionLink(it.subscription_id), it.customer_id && h('small', it.customer_id)];
 
-/** The service leaves an expired batch `ready`, and refuses its commit. */
-export function batchStatus({ status, expires_at: expiry }, now) {
-  return status === 'ready' && expiry && Date.parse(expiry) <= Date.parse(now) ? 'expired' : status;
+/** What one seat costs, or that it depends on how many there are. */
+export function priceText(price) {
+  const each = `${money(price.amount, price.currency)} / ${interval(price)}`;
+  return price.tiers_mode ? `${each} for one seat, ${price.tiers_mode} tiers` : each;
 }
 
 const TONES = {
-  good: ['active', 'applied', 'done', 'upgrade'],
-  busy: ['trialing', 'future', 'pricing', 'committing'],
-  waiting: ['scheduled', 'ready', 'downgrade'],
+  good: ['active', 'applied', 'done', 'upgrade', 'committed', 'delivered', 'self-serve'],
+  busy: ['trialing', 'future', 'pricing', 'committing', 'undoing', 'pending', 'bill'],
+  waiting: ['scheduled', 'ready', 'downgrade', 'held', 'paused', 'skipped'],
+  bad: ['failed', 'refused'],
 };
 
 export function badge(value) {
@@ -57,6 +49,7 @@ export function badge(value) {
 }
 
 const CAUSES = {
+  change_held: 'A change is on hold',
   change_pending: 'Another change is scheduled',
   forbidden: 'Not allowed',
   invalid_request: 'Not valid',

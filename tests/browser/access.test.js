@@ -1,9 +1,34 @@
 // Keys, roles, addresses, untrusted text, and the API's own page.
 
 import assert from 'node:assert/strict';
+import { audit } from './audit.js';
 import {
-  ADMIN, PRO, SERVICE, STARTER, VIEWER, addPlan, api, button, changesOf, confirmed, control, creditFor, link, moveTo,
-  pageTest, previewed, region, rows, shows, signIn, subscribe, table,
+  ADMIN,
+  PRO,
+  SERVICE,
+  STARTER,
+  VIEWER,
+  addPlan,
+  api,
+  button,
+  changesOf,
+  chooseFile,
+  commit,
+  control,
+  csv,
+  link,
+  moveTo,
+  open,
+  pageTest,
+  previewed,
+  region,
+  restOf,
+  rows,
+  shows,
+  signIn,
+  statusOf,
+  subscribe,
+  table,
 } from './support.js';
 
 pageTest('a wrong key is refused, and a right one lasts until signing out', async (page) => {
@@ -11,6 +36,7 @@ pageTest('a wrong key is refused, and a right one lasts until signing out', asyn
   await control(page, 'API key').fill('not-a-key-of-this-service');
   await button(page, 'Sign in').click();
   await shows(page.getByRole('alert'), 'not valid');
+  await audit(page);
   assert.equal(await page.evaluate(() => sessionStorage.length), 0);
 
   await control(page, 'API key').fill(ADMIN);
@@ -28,21 +54,33 @@ pageTest('a wrong key is refused, and a right one lasts until signing out', asyn
 pageTest('a search pages through its matches, and Back returns to it', async (page) => {
   for (let number = 100; number < 160; number++) await subscribe(`paged-${number}`, { customer_id: `payer-${number}` });
   await signIn(page, '/subscriptions');
-  await control(page, 'Search').fill('paged-');
+  await control(page, 'Search').fill('AGED-');
   await link(page, 'acme').waitFor({ state: 'detached' });
   await button(page, 'Show more').click();
   await link(page, 'paged-159').waitFor();
   assert.equal((await rows(table(page, 'Subscriptions'))).length, 60);
 
-  await control(page, 'Search').fill('payer-123');
-  await shows(page.getByRole('status'), '1 subscription found');
+  await control(page, 'Search').fill('yer-123');
+  await shows(page.getByRole('main'), '1 subscription found');
   await link(page, 'paged-123').click();
   await region(page, 'Standing').waitFor();
   await page.goBack();
-  assert.deepEqual((await rows(table(page, 'Subscriptions'))).map(([id]) => id), ['paged-123']);
-  assert.equal(await control(page, 'Search').inputValue(), 'payer-123');
+  assert.deepEqual(
+    (await rows(table(page, 'Subscriptions'))).map(([id]) => id),
+    ['paged-123'],
+  );
+  assert.equal(await control(page, 'Search').inputValue(), 'yer-123');
 
-  await page.goto(`${SERVICE}/console#/subscriptions/missing`);
+  await subscribe('paged-pro', { plan_id: 'pro' });
+  await subscribe('paged-trial', { plan_id: 'pro', trial_end: '2025-05-01' });
+  await control(page, 'Search').fill('paged');
+  await control(page, 'Plan').selectOption('pro');
+  await shows(page.getByRole('main'), '2 subscriptions found');
+  await control(page, 'Status').selectOption('trialing');
+  await shows(page.getByRole('main'), '1 subscription found');
+  await link(page, 'paged-trial').waitFor();
+
+  await open(page, '/subscriptions/missing');
   await shows(page.getByRole('alert'), 'Not found');
 });
 
@@ -54,22 +92,22 @@ pageTest('a viewer previews, checks a file and prices a batch, but commits nothi
 
   await signIn(page, '/subscriptions/watched', VIEWER);
   await control(page, 'New plan').selectOption('pro');
-  await previewed(page, PRO - creditFor(STARTER));
+  await previewed(page, restOf(PRO) - restOf(STARTER));
   await barred(page, 'Commit…');
 
-  await page.goto(`${SERVICE}/console#/subscriptions/watched-applied`);
+  await open(page, '/subscriptions/watched-applied');
   await barred(page, 'Revert');
-  await page.goto(`${SERVICE}/console#/subscriptions/watched-scheduled`);
-  await barred(region(page, 'History'), 'Cancel change');
+  await open(page, '/subscriptions/watched-scheduled');
+  await barred(page, 'Cancel change');
 
   await link(page, 'Import').click();
-  const buffer = Buffer.from('id,plan_id,currency,billing_period\nunstored,pro,USD,MONTHLY\n');
-  await control(page, 'CSV file').setInputFiles({ name: 'book.csv', mimeType: 'text/csv', buffer });
-  await button(page, 'Check file').click();
-  await shows(page.getByRole('status'), 'would create 1 subscription');
+  await chooseFile(page, csv('id,plan_id,currency,billing_period', 'unstored,pro,USD,MONTHLY'));
+  await shows(statusOf(page), 'would create 1 subscription');
   await barred(page, 'Import');
+  await open(page, '/catalog/plans/pro');
+  await barred(page, 'Save plan');
 
-  await page.goto(`${SERVICE}/console#/batches/new`);
+  await open(page, '/batches/new');
   await control(page, 'Only these ids').fill('watched');
   await control(page, 'New plan').selectOption('pro');
   await button(page, 'Price the batch').click();
@@ -85,13 +123,14 @@ pageTest("markup in a plan's name stays text", async (page) => {
   await subscribe('marked', { customer_id: '<em>customer</em>' });
   await signIn(page, '/subscriptions/marked');
   await control(page, 'New plan').selectOption({ label: name });
-  await previewed(page, 4000 - creditFor(STARTER));
-  for (const part of [page.locator('.headline'), page.getByRole('figure'), table(page, 'Lines')]) await shows(part, name);
+  await previewed(page, restOf(4000) - restOf(STARTER));
+  for (const part of [page.locator('.headline'), page.getByRole('figure', { name: 'Proration' }), table(page, 'Lines')])
+    await shows(part, name);
   assert.equal(await page.locator('main img, main em').count(), 0);
 
-  await confirmed(page, button(page, 'Commit…'), 'Commit change');
+  await commit(page);
   await shows(table(page, 'Rate plans'), name);
-  await button(page, 'Details').click();
+  await button(page, 'Details').first().click();
   await shows(page.getByRole('dialog'), `Starter → ${name}`);
   assert.equal(await page.locator(':is(main, dialog) :is(img, em)').count(), 0);
 });

@@ -3,6 +3,7 @@
 import assert from 'node:assert/strict';
 import { after, before, test } from 'node:test';
 import { chromium } from 'playwright-core';
+import { startService } from './own-service.js';
 
 function setting(name) {
   assert.ok(process.env[name], `${name} is not set; use tests/browser/run`);
@@ -19,9 +20,8 @@ const NOW = '2025-04-11T10:00:00Z';
 /** The demo plans' monthly prices, in cents. */
 export const [STARTER, PRO, BUSINESS, STORAGE] = [1000, 3000, 9000, 500];
 
-/** The 20 days that remain of a month: a credit rounds up, a charge half up. */
-export const creditFor = (cents) => Math.ceil((cents * 20) / 30);
-export const chargeFor = (cents) => Math.round((cents * 20) / 30);
+/** The 20 days that remain of a month, rounded half up. */
+export const restOf = (cents) => Math.round((cents * 20) / 30);
 
 /** Cents as the console writes them. */
 export function figure(cents) {
@@ -30,9 +30,12 @@ export function figure(cents) {
 }
 export const usd = (cents) => `${figure(cents)} USD`;
 
+/** The service of the test that is running. */
+let origin = SERVICE;
+
 export async function api(method, path, body) {
   const headers = { authorization: `Bearer ${ADMIN}`, 'content-type': 'application/json' };
-  const response = await fetch(SERVICE + path, { method, headers, body: JSON.stringify(body) });
+  const response = await fetch(origin + path, { method, headers, body: JSON.stringify(body) });
   const answer = await response.json();
   assert.ok(response.ok, `${method} ${path}: ${answer.detail}`);
   return answer;
@@ -45,8 +48,17 @@ export const changesOf = async (id) => (await api('GET', `/subscriptions/${id}/c
 export const addPlan = (id, name, amount) =>
   api('POST', '/plans', { id, name, prices: [{ currency: 'USD', billing_period: 'MONTHLY', amount }] });
 
-export const subscribe = (id, fields) => api('POST', '/subscriptions',
-  { id, plan_id: 'starter', currency: 'USD', billing_period: 'MONTHLY', start_date: '2025-04-01', ...fields });
+export const subscribe = (id, fields) =>
+  api('POST', '/subscriptions', {
+    id,
+    plan_id: 'starter',
+    currency: 'USD',
+    billing_period: 'MONTHLY',
+    start_date: '2025-04-01',
+    ...fields,
+  });
+
+export const order = (id, actions, fields) => api('POST', `/subscriptions/${id}/orders`, { actions, ...fields });
 
 export const moveTo = (plan, fields) => ({
   target_plan_id: plan,
@@ -60,44 +72,79 @@ export const moveTo = (plan, fields) => ({
 let browser;
 
 before(async () => {
-  const args = ['--disable-gpu', '--disable-quic', '--no-first-run', '--disable-background-networking',
-    '--disable-component-update', '--disable-sync'];
+  const args = [
+    '--disable-gpu',
+    '--disable-quic',
+    '--no-first-run',
+    '--disable-background-networking',
+    '--disable-component-update',
+    '--disable-sync',
+  ];
   browser = await chromium.launch({ executablePath: setting('CHROMIUM'), args });
 });
 
 after(() => browser?.close());
 
-/** A test that also fails on a policy violation, an uncaught error or a request to another origin. */
-export function pageTest(name, body) {
-  test(name, async () => {
-    await setClock(NOW);
-    // West of every subscription here, so a date shown in the browser's own zone would be a day early.
-    const context = await browser.newContext({ viewport: { width: 1280, height: 900 }, timezoneId: 'Pacific/Honolulu' });
-    const faults = [];
-    context.on('weberror', (event) => faults.push(`page error: ${event.error().stack}`));
-    await context.route((url) => url.origin !== SERVICE, (route) => {
+/** Also fails on a policy violation, an uncaught error or a request to another origin. */
+async function withPage(body) {
+  await setClock(NOW);
+  // West of every subscription here, so a date shown in the browser's own zone would be a day early.
+  const context = await browser.newContext({ viewport: { width: 1280, height: 900 }, timezoneId: 'Pacific/Honolulu' });
+  const faults = [];
+  context.on('weberror', (event) => faults.push(`page error: ${event.error().stack}`));
+  await context.route(
+    (url) => url.origin !== origin,
+    (route) => {
       faults.push(`request to ${route.request().url()}`);
       return route.abort();
-    });
-    await context.exposeFunction('reportViolation', (what) => faults.push(`policy violation: ${what}`));
-    await context.addInitScript(() => addEventListener('securitypolicyviolation',
-      (event) => globalThis.reportViolation(`${event.violatedDirective} ${event.blockedURI}`)));
+    },
+  );
+  await context.exposeFunction('reportViolation', (what) => faults.push(`policy violation: ${what}`));
+  await context.addInitScript(() =>
+    addEventListener('securitypolicyviolation', (event) =>
+      globalThis.reportViolation(`${event.violatedDirective} ${event.blockedURI}`),
+    ),
+  );
+  try {
+    await body(await context.newPage());
+  } finally {
+    await context.close();
+    // A fault explains a failure better than the wait that it caused.
+    assert.deepEqual(faults, []);
+  }
+}
+
+export const pageTest = (name, body) => test(name, () => withPage(body));
+
+/** The same, against an empty service of its own. @param {() => Promise<object>} settings gives its environment */
+export function emptyServiceTest(name, body, settings = async () => ({})) {
+  test(name, async () => {
+    const service = await startService({ PLANSHIFT_API_KEYS: `ops:admin:${ADMIN}`, ...(await settings()) });
+    origin = service.origin;
     try {
-      await body(await context.newPage());
+      await withPage(body);
     } finally {
-      await context.close();
-      // A fault explains a failure better than the wait that it caused.
-      assert.deepEqual(faults, []);
+      origin = SERVICE;
+      await service.stop();
     }
   });
 }
 
 const byRole = (role) => (scope, name) => scope.getByRole(role, { name, exact: true });
-export const [button, link, region, table] = ['button', 'link', 'region', 'table'].map(byRole);
+export const [button, group, heading, link, region, table] = [
+  'button',
+  'group',
+  'heading',
+  'link',
+  'region',
+  'table',
+].map(byRole);
 export const control = (scope, label) => scope.getByLabel(label, { exact: true });
 
+export const open = (page, route) => page.goto(`${origin}/console#${route}`);
+
 export async function signIn(page, route, key = ADMIN) {
-  await page.goto(`${SERVICE}/console#${route}`);
+  await open(page, route);
   await control(page, 'API key').fill(key);
   await button(page, 'Sign in').click();
   await button(page, 'Sign out').waitFor();
@@ -108,16 +155,22 @@ export async function shows(locator, text) {
   // Without the look-behind, 5.00 would be found in 15.00.
   const pattern = new RegExp(`(?<![\\d,.−])${text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&')}`);
   const wanted = /^\d/.test(text) ? locator.getByText(pattern) : locator.filter({ hasText: text });
-  await wanted.first().waitFor().catch(async () => {
-    assert.fail(`expected ${JSON.stringify(text)} in ${JSON.stringify(await locator.allInnerTexts())}`);
-  });
+  await wanted
+    .first()
+    .waitFor()
+    .catch(async () => {
+      assert.fail(`expected ${JSON.stringify(text)} in ${JSON.stringify(await locator.allInnerTexts())}`);
+    });
 }
 
 /** The text of a table's cells, without its header. */
 export async function rows(locator) {
   await locator.waitFor();
-  return locator.locator('tbody tr, tfoot tr').evaluateAll((found) =>
-    found.map((row) => [...row.cells].map((cell) => cell.innerText.replace(/\s+/g, ' ').trim())));
+  return locator
+    .locator('tbody tr, tfoot tr')
+    .evaluateAll((found) =>
+      found.map((row) => [...row.cells].map((cell) => cell.innerText.replace(/\s+/g, ' ').trim())),
+    );
 }
 
 /** Presses a button, then the one that confirms it, and waits for the dialog to go. */
@@ -132,7 +185,14 @@ export async function previewed(page, cents) {
   await shows(page.locator('.preview[aria-busy="false"] .due strong'), usd(cents));
 }
 
-export async function spans(page) {
-  const bars = page.getByRole('figure', { name: 'Timeline' }).getByRole('img');
+export const commit = (page, action = 'Commit change') => confirmed(page, button(page, 'Commit…'), action);
+
+export async function spans(page, name = 'Proration') {
+  const bars = page.getByRole('figure', { name }).getByRole('img');
   return bars.evaluateAll((found) => found.map((bar) => bar.ariaLabel));
 }
+
+export const statusOf = (page) => page.getByRole('main').getByRole('status');
+
+export const chooseFile = (page, file) => control(page, 'CSV, JSON or .xlsx file').setInputFiles(file);
+export const csv = (...lines) => ({ name: 'book.csv', mimeType: 'text/csv', buffer: Buffer.from(lines.join('\n')) });

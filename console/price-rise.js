@@ -1,0 +1,109 @@
+// A price rise in three questions. It becomes a batch, which is reviewed before anything changes.
+
+import { loadPlans } from './api.js';
+import { batchForm, cohortFields } from './cohort.js';
+import { card, fill, h, pageHeading, table } from './dom.js';
+import { amountInput, dateInput, pair, reveal, select, setHint, valuesOf } from './fields.js';
+import { money, raised } from './money.js';
+import { interval } from './words.js';
+
+const PERCENT = '\\d+(\\.\\d+)?';
+
+const SIZES = {
+  percent: ['By a percentage', 'Each subscription’s own price rises, so a negotiated price stays in proportion.'],
+  catalog: ['To the catalog price', 'Every subscription gets today’s catalog price, even one that pays more now.'],
+};
+
+const TIMINGS = {
+  not_before: [
+    'At the first renewal from that date',
+    'No one pays more for a period that has begun. An annual customer’s price rises when the year renews.',
+  ],
+  effective_date: [
+    'On that date exactly',
+    'The rest of each period is credited at the old price and charged at the new, in a bill of that day.',
+  ],
+};
+
+const choices = (options) => Object.entries(options).map(([value, [name]]) => [value, name]);
+
+/** What the rise does to someone who pays the catalog's prices. */
+function examples(plan, { currency, billing_period: period }, percent) {
+  const prices = plan.prices.filter(
+    (it) =>
+      !it.tiers_mode &&
+      (currency ?? it.currency) === it.currency &&
+      (period ?? it.billing_period) === it.billing_period,
+  );
+  return (
+    prices.length > 0 &&
+    table(
+      'Examples',
+      [
+        { title: 'A seat for a', cell: interval },
+        { title: 'Catalog price', number: true, cell: (it) => money(it.amount, it.currency) },
+        { title: 'Becomes', number: true, cell: (it) => h('strong', money(raised(it.amount, percent), it.currency)) },
+      ],
+      prices,
+    )
+  );
+}
+
+/** @param {import('./main.js').Visit} visit */
+export async function priceRisePage({ query, now, signal }) {
+  const plans = await loadPlans(signal);
+  const cohort = cohortFields(plans, { planRequired: true, query });
+  const example = h('div');
+  const size = h(
+    'fieldset.fields',
+    pair(
+      select('Raise', 'size', choices(SIZES)),
+      amountInput('Percent', 'price_change_percent', {
+        required: true,
+        pattern: PERCENT,
+        title: 'A number such as 10 or 7.5',
+      }),
+    ),
+    example,
+    h(
+      'small',
+      'Intervals, seats, discounts and billing days stay. So does the catalog: edit the plan to charge new customers more.',
+    ),
+  );
+  const timing = h(
+    'fieldset.fields',
+    dateInput('From', 'from', { required: true, min: now.slice(0, 10) }),
+    select('Takes effect', 'timing', choices(TIMINGS)),
+  );
+
+  function order() {
+    const [{ price_change_percent: percent }, { from, timing: field }] = [valuesOf(size), valuesOf(timing)];
+    return {
+      actions: [{ type: 'change', ...(percent ? { price_change_percent: percent } : { catalog_price: true }) }],
+      [field]: from,
+    };
+  }
+
+  function adjust() {
+    const [{ size: kind, price_change_percent: percent }, filter] = [size.elements, valuesOf(cohort)];
+    reveal(percent, kind.value === 'percent');
+    setHint(kind, SIZES[kind.value][1]);
+    setHint(timing.elements.timing, TIMINGS[timing.elements.timing.value][1]);
+    fill(
+      example,
+      filter.plan_id &&
+        !percent.disabled &&
+        percent.validity.valid &&
+        examples(plans.get(filter.plan_id), filter, percent.value),
+    );
+  }
+
+  const editor = batchForm(
+    { label: 'Price rise', action: 'Review the rise', cohort, order, signal },
+    card('1. Whose price rises', cohort),
+    h('div.stack', card('2. By how much', size), card('3. When', timing)),
+  );
+  editor.addEventListener('input', adjust);
+  adjust();
+  return [pageHeading('Raise prices'), editor];
+}
