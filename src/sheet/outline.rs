@@ -39,7 +39,14 @@ impl Outline {
 
     /// What to call a field's column: its header, unless that is only another spelling of the field's name.
     pub fn column_of<'a>(&'a self, field: &'a str) -> &'a str {
-        let column = self.columns.iter().find(|(_, given)| given.as_deref() == Some(field));
+        let giving = |field| self.columns.iter().find(|(_, given)| given.as_deref() == Some(field));
+        let stand_in = match field {
+            "ends_at" => "canceled_at",
+            "start_date" => "created_at",
+            "plan_id" | "period_amount" => "items",
+            other => other,
+        };
+        let column = giving(field).or_else(|| giving(stand_in));
         let is_other = |header: &&String| self.layout.is_vendors() || !same_word(header, field);
         column.map(|(header, _)| header).filter(is_other).map_or(field, |header| header)
     }

@@ -243,3 +243,38 @@ async fn a_number_that_is_not_whole_is_refused_in_plain_words() {
         assert!(text(&problem["detail"]).ends_with("a whole number, with no quotes or decimal point"), "{problem}");
     }
 }
+
+#[tokio::test]
+async fn endings_and_pauses_are_orders_that_move_no_money() {
+    let world = mid_april().await;
+    let file = "id,plan_id,currency,billing_period,current_period_end,status,ends_at\n\
+        new,pro,USD,month,,,2025-06-01\n\
+        both,pro,USD,month,2025-05-01,paused,2025-07-01\n\
+        now,pro,USD,month,2025-03-01,paused,2025-07-01\n\
+        trial,pro,USD,month,2025-04-25,trialing,2025-04-25\n";
+    let answer = world.api.import("", file).await.is(200);
+    assert_has(&answer["rows"], json!([{"ends_on": "2025-06-01"}, {"status": "active"}, {"status": "paused"}, {}]));
+    world.api.set_clock("2025-08-01").await;
+    assert_eq!(bills(&world.api, "new").await, ["2025-04-16 30.00", "2025-05-16 30.00"]);
+    for id in ["new", "both", "now", "trial"] {
+        assert_has(&world.api.subscription(id).await, json!({"status": "ended", "balance": "0.00"}));
+        assert!(id == "new" || bills(&world.api, id).await.is_empty(), "{id}");
+    }
+    world.assert_verified().await;
+}
+
+#[tokio::test]
+async fn the_period_that_was_billed_is_the_one_that_is_credited() {
+    let world = mid_april().await;
+    let file = "id,plan_id,currency,billing_period,start_date,current_period_start,current_period_end\n\
+        whole,pro,USD,month,2024-01-09,2025-04-01,2025-05-01\n\
+        stub,pro,USD,month,2024-01-09,2025-04-11,2025-05-01\n\
+        long,pro,USD,month,2024-01-09,2025-04-02,2025-06-01\n";
+    world.api.import("", file).await.is(200);
+    // 15 of 30 days of 30.00; 15 of 20 days of 20.00; 46 of 60 days of 30.00.
+    for (id, credit) in [("whole", "15.00"), ("stub", "15.00"), ("long", "23.00")] {
+        assert_eq!(world.api.preview(id, to("max", json!({}))).await.is(200)["credit_amount"], credit, "{id}");
+    }
+    let late = "uuid,plan_code,state,currency,current_period_ends_at\nu1,late,active,USD,2025-05-01";
+    assert!(text(&world.api.import("", late).await.is_invalid("/plan_id")["detail"]).contains("arrears"));
+}

@@ -86,7 +86,7 @@ pub(crate) fn shared_abbreviation(cell: &str) -> Option<(&'static str, &'static 
 }
 
 fn with_offset(time: &str) -> String {
-    let time = time.to_uppercase();
+    let time = time.to_uppercase().replace(char::is_whitespace, " ");
     let named = time.rsplit_once(' ').and_then(|(clock, name)| {
         ABBREVIATIONS.iter().find(|(known, _)| *known == name).map(|(_, offset)| format!("{clock} {offset}"))
     });
@@ -229,7 +229,7 @@ mod tests {
             ("45539,4270833333", "2024-09-04T10:15:00Z"),
             ("2025-03-24 10:18:46 PDT", "2025-03-24T17:18:46Z"),
             ("2024-12-24 19:18:46 PST", "2024-12-25T03:18:46Z"),
-            ("2025-03-24 10:18:46 UTC", "2025-03-24T10:18:46Z"),
+            ("2025-03-24\u{a0}10:18:46\u{a0}UTC", "2025-03-24T10:18:46Z"),
         ] {
             assert_eq!(beside(cell, &[]).as_deref(), Some(expected), "{cell}");
         }

@@ -1,6 +1,9 @@
 //! Numbers as spreadsheets write them: decimal commas, grouped thousands, currency and percent signs.
 
-use super::conventions::{Conventions, DecimalMark};
+use super::{
+    conventions::{Conventions, DecimalMark},
+    text::has_exponent,
+};
 use crate::engine::{Amount, Currency, Percent, Refusal};
 
 /// The number in plain form, if it can be read with this mark: groups of thousands must be whole.
@@ -35,6 +38,9 @@ pub(crate) fn mark_shown(cell: &str) -> Option<DecimalMark> {
 
 /// `places` is how many decimal places the value can have.
 fn decimal(cell: &str, number: &str, conventions: &Conventions, places: u32) -> Result<Amount, Refusal> {
+    if has_exponent(number) {
+        return number.replace(',', ".").parse();
+    }
     let reading = |mark| plain(number, mark).map(|plain| plain.parse::<Amount>()).transpose();
     let unreadable = || Refusal::unreadable(cell, "a number, zero or more, such as 12.50");
     if let Some(stated) = conventions.stated_mark {
@@ -156,6 +162,7 @@ mod tests {
             ("-$30", "USD", None),
             ("$-30", "USD", None),
             ("($30)", "USD", None),
+            ("4,250E+01", "USD", Some("42.5")),
             ("30k", "USD", None),
             ("$", "USD", None),
         ] {

@@ -36,6 +36,14 @@ pub(crate) fn quoted(cell: &str) -> String {
     format!("{:?}", cell.chars().take(60).collect::<String>())
 }
 
+/// Whether it is like `1.23457E+11`, as a spreadsheet writes a number that it has rounded.
+pub(crate) fn has_exponent(cell: &str) -> bool {
+    cell.split_once("E+").or_else(|| cell.split_once("e+")).is_some_and(|(mantissa, exponent)| {
+        let (whole, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, "0"));
+        whole.len() == 1 && [whole, fraction, exponent].into_iter().all(is_digits)
+    })
+}
+
 /// What a spreadsheet did to a cell that no longer holds what was typed.
 pub(crate) fn damage(cell: &str) -> Option<String> {
     const ERRORS: [&str; 13] = [
@@ -45,9 +53,7 @@ pub(crate) fn damage(cell: &str) -> Option<String> {
     if ERRORS.contains(&cell) || (cell.len() > 3 && cell.bytes().all(|byte| byte == b'#')) {
         return Some(format!("{} is a spreadsheet's error, not a value; mend the cell that gave it", quoted(cell)));
     }
-    let (mantissa, exponent) = cell.split_once("E+").or_else(|| cell.split_once("e+"))?;
-    let (whole, fraction) = mantissa.split_once(['.', ',']).unwrap_or((mantissa, "0"));
-    (whole.len() == 1 && [whole, fraction, exponent].into_iter().all(is_digits)).then(|| {
+    has_exponent(cell).then(|| {
         let advice = "export it again, with the column formatted as text";
         format!("{} is a long number whose digits a spreadsheet has rounded away; {advice}", quoted(cell))
     })

@@ -78,7 +78,7 @@ impl Layout {
             Self::StripeSubscriptions
         } else if has("plan_code") && has("uuid") {
             Self::Recurly
-        } else if has("subscription_status") && has_any(&["order_items", "order_currency"]) {
+        } else if has("order_currency") && has_any(&["order_items", "subscription_status"]) {
             Self::WooCommerce
         } else {
             Self::Planshift
@@ -123,7 +123,7 @@ impl Layout {
             // Their start dates do not give the billing day, and they export what has ended too.
             (Self::StripeSubscriptions, _) => vec![Status, CurrentPeriodEnd],
             (Self::Recurly, _) => vec![Status, Currency, CurrentPeriodEnd],
-            (Self::WooCommerce, _) => vec![Items, Currency, BillingPeriod, CurrentPeriodEnd],
+            (Self::WooCommerce, _) => vec![Status, Items, Currency, BillingPeriod, CurrentPeriodEnd],
             _ if has(ExternalId) => vec![],
             _ if has(CurrentPeriodStart) && has(CurrentPeriodEnd) => vec![PlanId, Currency],
             _ => vec![PlanId, Currency, BillingPeriod],

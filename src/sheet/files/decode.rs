@@ -58,8 +58,14 @@ pub(crate) fn to_utf8(file: &File, head: &[u8], stated: Option<Encoding>) -> Res
     let marked = encoding_rs::Encoding::for_bom(head).map(|(encoding, _)| encoding);
     let known = marked.or(stated.map(|stated| stated.0)).or_else(|| unmarked_utf16(head));
     let guess = if known.is_none() { code_page::guess(file)? } else { None };
-    let encoding = known.or(guess.as_ref().map(|guess| guess.encoding)).unwrap_or(UTF_8);
-    let text = transcode(file, encoding)?.map_err(|line| undecodable(line, encoding))?;
+    let mut encoding = known.or(guess.as_ref().map(|guess| guess.encoding)).unwrap_or(UTF_8);
+    let mut text = transcode(file, encoding)?;
+    // The guess rests on a sample, which the rest of the file may disprove.
+    if let Some(guess) = guess.as_ref().filter(|_| text.is_err()) {
+        encoding = guess.default;
+        text = transcode(file, encoding)?;
+    }
+    let text = text.map_err(|line| undecodable(line, encoding))?;
     let guessed = guess.map(|guess| GuessedEncoding {
         encoding: Encoding(encoding),
         sample: (guess.line, encoding.decode_without_bom_handling(&guess.word).0.into_owned()),

@@ -40,7 +40,7 @@ impl Object {
         let members = self.0.iter().map(|(name, value)| (name.as_str(), &**value));
         let members = serde::de::value::MapDeserializer::<_, serde_json::Error>::new(members);
         serde_path_to_error::deserialize(members)
-            .map_err(|error| Refusal::invalid("", format!("{:.300}", error.to_string())))
+            .map_err(|error| Refusal::invalid("", format!("{:.300}", Refusal::in_plain_words(&error.to_string()))))
     }
 }
 

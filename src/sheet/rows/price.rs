@@ -41,6 +41,10 @@ pub(crate) enum Cost {
 
 impl Cost {
     pub fn tiered(mode: &str, tiers: Vec<TierRow>) -> Result<Self, Refusal> {
+        // A catalog is held whole, so this cannot wait for the engine's own check.
+        if tiers.len() > 50 {
+            return Err(Refusal::invalid("", "a price takes 1 to 50 tiers"));
+        }
         match mode.to_ascii_lowercase().as_str() {
             "graduated" => Ok(Self::Graduated(tiers)),
             "volume" => Ok(Self::Volume(tiers)),

@@ -10,10 +10,10 @@ use crate::{
     sheet::{
         cells::{
             dates, numbers,
-            text::{quoted, reference, trimmed},
+            text::{has_exponent, quoted, reference, trimmed},
             words,
         },
-        columns::{Column, Field, Header, Layout, Role},
+        columns::{Column, Field, Header, Layout, Role, Subject},
         rows::{Entry, Note, Outcome},
     },
 };
@@ -59,6 +59,24 @@ impl<'a> Cells<'a> {
         parse(self.text(field)?).map_err(|refusal| self.fault(field, refusal)).ok()
     }
 
+    /// A vendor fills in every price and quantity that it knows, so there a blank is no choice of the default.
+    fn number<T>(&mut self, field: Field, parse: impl FnOnce(&str) -> Result<T, Refusal>) -> Option<T> {
+        let is_expected = matches!(field, Field::Quantity | Field::UnitAmount | Field::Amount)
+            && self.header.layout.subject() == Some(Subject::Subscriptions)
+            && self.header.place(field).is_some();
+        match self.text(field) {
+            None if is_expected => {
+                let default = if field == Field::Quantity { "one seat" } else { "the catalog's price" };
+                self.note(field.as_str(), format!("the cell is blank, so the row takes {default}"));
+            }
+            Some(cell) if has_exponent(cell) => {
+                self.note(field.as_str(), format!("{} is in a form that may have lost digits", quoted(cell)));
+            }
+            _ => {}
+        }
+        self.read(field, parse)
+    }
+
     pub(super) fn reference<T: FromStr<Err = Refusal>>(&mut self, field: Field) -> Option<T> {
         self.read(field, reference)
     }
@@ -74,7 +92,7 @@ impl<'a> Cells<'a> {
 
     pub(super) fn whole(&mut self, field: Field) -> Option<i64> {
         let conventions = &self.survey.conventions;
-        self.read(field, |cell| numbers::whole(cell, conventions))
+        self.number(field, |cell| numbers::whole(cell, conventions))
     }
 
     /// The period and its count, which `6 months` gives in one cell.
@@ -95,7 +113,7 @@ impl<'a> Cells<'a> {
     /// A row whose currency is missing or bad is at fault for that, so its amounts are passed over.
     pub(super) fn amount(&mut self, field: Field, currency: Option<Currency>) -> Option<Amount> {
         let conventions = &self.survey.conventions;
-        currency.and_then(|currency| self.read(field, |cell| numbers::amount(cell, currency, conventions)))
+        currency.and_then(|currency| self.number(field, |cell| numbers::amount(cell, currency, conventions)))
     }
 
     /// A spreadsheet holds 15% as 0.15.
@@ -111,7 +129,7 @@ impl<'a> Cells<'a> {
 
     pub(super) fn date(&mut self, field: Field, zone: Option<Zone>) -> Option<Moment> {
         // WooCommerce writes 0 for no date.
-        self.text(field).filter(|cell| self.header.layout != Layout::WooCommerce || *cell != "0")?;
+        self.text(field).filter(|cell| self.header.layout != Layout::WooCommerce || !matches!(*cell, "0" | "0.0"))?;
         let header = self.header.cells.get(self.header.place(field)?)?;
         let is_utc = self.header.layout.is_vendors() || header.contains("(UTC)");
         let (zone, conventions) = (zone.filter(|_| !is_utc).unwrap_or(Zone::UTC), &self.survey.conventions);

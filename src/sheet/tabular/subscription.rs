@@ -199,5 +199,7 @@ pub(crate) fn join_items(
         return Some(next);
     }
     first.others.push(row.base.clone());
+    let more: Vec<_> = next.notes.into_iter().filter(|note| !above.notes.contains(note)).collect();
+    above.notes.extend(more);
     None
 }

@@ -85,3 +85,12 @@ fn woocommerces_items_share_a_cell() {
     assert_eq!((first.tax_percent, noted(&entries[0])), (some("19"), vec!["items", "order_shipping"]));
     assert!(row(&entries[1]).is_paused && entries[1].notes.is_empty());
 }
+
+#[test]
+fn a_vendors_blank_or_rounded_number_is_noted() {
+    let (_, entries) = subscriptions(
+        "uuid,plan_code,state,currency,quantity,unit_amount,current_period_ends_at\nu1,pro,active,USD,,1.23E+03,2025-05-01",
+    );
+    assert_eq!(noted(&entries[0]), ["quantity", "unit_amount"]);
+    assert_eq!(row(&entries[0]).base.charge, Some(Charge::PerSeat(value("1230"))));
+}
