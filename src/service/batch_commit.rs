@@ -56,7 +56,7 @@ fn as_reviewed(
     priced_at: Instant,
     now: Instant,
 ) -> Result<Decision> {
-    let decision = before.apply(order, catalog, if row.pinned { priced_at } else { now })?;
+    let decision = before.apply_ahead(order, catalog, if row.pinned { priced_at } else { now })?;
     if figures(&decision) != row.digest || !decision.still_holds(before, now) {
         let detail =
             "the subscription or the price has changed, or a billing period has turned, since the batch was priced";

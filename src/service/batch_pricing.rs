@@ -30,7 +30,7 @@ fn row(batch: &BatchOrder, order: &Order, stored: &StoredSubscription, catalog: 
     let (subscription, now) = (&stored.subscription, batch.created_at);
     let present = subscription.settled(now).state;
     let fits_then = |state: &State| fits(batch, if batch.looks_ahead() { state } else { present });
-    let row = match subscription.apply(order, catalog, now) {
+    let row = match subscription.apply_ahead(order, catalog, now) {
         Ok(decision) => {
             let mut earlier = decision.next.waiting.iter().map(|waiting| &waiting.state);
             let before = earlier.find(|state| state.version == decision.record.prior_state).unwrap_or(present);

@@ -16,6 +16,18 @@ use super::{
 use crate::engine::{Id, Instant, Label, Status};
 
 const MOST_CANDIDATES: i64 = 2000;
+/// How far a search walks in order of id before it reads the table as it lies on disk.
+const LONGEST_WALK: i64 = 5000;
+
+/// How a statement goes about it. Left to itself, the planner walks the ids whenever it expects many matches, and where
+/// it is wrong, fetching a million rows one by one takes many times as long as a scan.
+#[derive(Clone, Copy, PartialEq)]
+enum Reach {
+    /// For filters that have an index.
+    Any,
+    Walk,
+    Scan,
+}
 
 pub(crate) struct SubscriptionFilter {
     pub customer_id: Option<Label>,
@@ -77,7 +89,7 @@ impl Store {
     ) -> Result<Vec<Arc<StoredSubscription>>> {
         let (mut found, mut wanted) = (Vec::new(), limit);
         loop {
-            let mut ids = self.candidates(filter, after.as_ref(), wanted, now).await?;
+            let mut ids = self.candidates(filter, (after.as_ref(), wanted), now).await?;
             let loaded = self.load(&ids, &[]).await?;
             for id in &ids {
                 found.extend(loaded.subscription(id)?.filter(|stored| filter.admits(stored, now)));
@@ -92,11 +104,19 @@ impl Store {
         }
     }
 
-    async fn candidates(
+    async fn candidates(&self, filter: &SubscriptionFilter, page: (Option<&Id>, i64), now: Instant) -> Result<Vec<Id>> {
+        if filter.contains.is_none() && filter.plan_id.is_none() && filter.status.is_none() {
+            return self.pick(Reach::Any, filter, page, now).await;
+        }
+        let near = self.pick(Reach::Walk, filter, page, now).await?;
+        if near.len() as i64 == page.1 { Ok(near) } else { self.pick(Reach::Scan, filter, page, now).await }
+    }
+
+    async fn pick(
         &self,
+        reach: Reach,
         filter: &SubscriptionFilter,
-        after: Option<&Id>,
-        limit: i64,
+        (after, limit): (Option<&Id>, i64),
         now: Instant,
     ) -> Result<Vec<Id>> {
         let mut bindings = Bindings::default();
@@ -110,9 +130,18 @@ impl Store {
             let plain = folded(part).replace('\\', r"\\").replace('%', r"\%").replace('_', r"\_");
             format!("folded LIKE {}", bindings.value(format!("%{plain}%")))
         }));
-        conditions.push(format!("id > {}", bindings.value(after.map_or("", |id| id))));
+        let after = bindings.value(after.map_or("", |id| id));
+        conditions.push(format!("id > {after}"));
+        if reach == Reach::Walk {
+            let walked =
+                format!("SELECT id FROM subscription_names WHERE id > {after} ORDER BY id LIMIT {LONGEST_WALK}");
+            conditions.push(format!("id <= (SELECT max(id) FROM ({walked}) walked)"));
+        }
+        // No index gives the order of an expression.
+        let order = if reach == Reach::Scan { "id || ''" } else { "id" };
         let (conditions, limit) = (conditions.join(" AND "), bindings.value(limit));
-        let find = bindings.query(format!("SELECT id FROM {source} WHERE {conditions} ORDER BY id LIMIT {limit}"))?;
+        let find =
+            bindings.query(format!("SELECT id FROM {source} WHERE {conditions} ORDER BY {order} LIMIT {limit}"))?;
         // How rare the values are decides the plan, so it is made afresh each time.
         let rows = find.persistent(false).fetch_all(&self.pool).await?;
         rows.iter().map(|row| Ok(row.try_get("id")?)).collect()

@@ -132,6 +132,16 @@ async fn an_orders_filter_is_judged_when_it_would_take_effect() {
 
     let change = api.priced_batch(filter, to("max", json!({"effective_date": "2025-06-01"}))).await;
     assert_eq!(ids(&api.batch_rows(&change, "").await), "ends leaves leaves-late");
+
+    // So is a selector, which also reaches the plan as an add-on.
+    api.subscribe("beside", "max", json!({"add_ons": [{"plan_id": "basic"}]})).await;
+    let aimed = json!({"type": "change", "product_rate_plan_id": "basic", "price_change_percent": "10"});
+    let batch =
+        api.priced_order(json!({"plan_id": "basic"}), json!({"actions": [aimed], "not_before": "2025-06-01"})).await;
+    assert_eq!(ids(&api.batch_rows(&batch, "").await), "arrives beside leaves-late");
+    let done = json!({"committed": 3, "committed_totals": {"USD": {"mrr_change": "3.00"}}});
+    assert_has(&api.run_batch("commit", &batch).await, done);
+    world.assert_verified().await;
 }
 
 #[tokio::test]

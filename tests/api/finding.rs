@@ -49,6 +49,16 @@ async fn a_search_finds_any_part_of_either_id_in_any_case() {
 }
 
 #[tokio::test]
+async fn a_search_reaches_the_end_of_a_large_book() {
+    let world = World::new().await;
+    world.api.import_book(5100).await;
+    world.api.subscribe("z", "pro", json!({})).await;
+    assert_eq!(found(&world.api, "contains=5099").await, "s05099");
+    assert_eq!(found(&world.api, "contains=S0509&status=active").await.split(' ').count(), 10);
+    assert_eq!(found(&world.api, "plan_id=pro").await, "z");
+}
+
+#[tokio::test]
 async fn plan_and_status_are_as_of_now_whether_or_not_the_job_has_run() {
     let world = World::new().await;
     let api = &world.api;
