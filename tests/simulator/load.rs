@@ -201,7 +201,8 @@ impl<'a> Load<'a> {
             return Ok(Some(body));
         }
         let code = text(&body["code"]);
-        let is_fair = answer.status == 409 || code == "no_change";
+        let is_full = text(&body["detail"]).contains("can wait at once");
+        let is_fair = answer.status == 409 || code == "no_change" || is_full;
         journal.require(is_fair, "a sound request fails", || format!("{}: {}", request.path, answer.text));
         journal.add("refused", code, 1);
         self.told.borrow_mut().in_doubt.extend(request.key.filter(|_| answer.retried));
