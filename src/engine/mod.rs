@@ -58,6 +58,9 @@ mod state;
 
 mod order;
 
+#[cfg(test)]
+mod properties;
+
 pub use catalog::{
     classify::{ChangeType, SubType},
     discount::{Coupon, Lasts, Off},

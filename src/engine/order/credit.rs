@@ -12,6 +12,12 @@ use crate::engine::{
 impl Draft<'_> {
     pub fn set_paid(&mut self, slot: i32, amount: Amount) -> Result<(), Refusal> {
         let contract = self.contract();
+        if self.is_scheduled() && self.held(slot)?.span.start == self.at {
+            return Err(Refusal::invalid(
+                "/amount",
+                "nothing has been billed yet for a period that starts at the same instant",
+            ));
+        }
         self.held(slot)?;
         // Credit comes from the rate plan as it was, so that is where the amount belongs.
         let Some(old) = self.before.held_mut(slot) else { return Ok(()) };

@@ -1,6 +1,8 @@
 //! What a customer may do: no sequence of its requests creates credit, or escapes a price that staff have set.
 
-use super::{draft::Context, timing::steps_up};
+use std::sync::Arc;
+
+use super::draft::Context;
 use crate::engine::{
     catalog::{
         plan::{self, Plan},
@@ -150,16 +152,21 @@ pub(super) fn may_take(
     let now = context.now;
     if let Some((record, state)) = made.filter(|(_, state)| state.ended_at.is_none()) {
         let changed = state.rate_plans.iter().filter(|held| held.revision == record.version);
-        changed.into_iter().try_for_each(|new| may_hold(context, &before.state, new))?;
+        changed.into_iter().try_for_each(|new| may_hold(context, before, record, new))?;
     }
-    let states = std::iter::once(&next.state).chain(next.waiting.iter().map(|waiting| &waiting.state));
-    for (state, waiting) in states.zip(&next.waiting).filter(|(_, waiting)| waiting.intent.author.is_customer()) {
-        if waiting.intent.revision == next.version && creates_credit(state, waiting) {
-            return refuse(
-                "/change_at",
-                "a rate plan would be left in the middle of its period, which would create credit",
-            );
-        }
+    let is_new_to_customer =
+        |waiting: &&Arc<Priced>| waiting.intent.author.is_customer() && waiting.intent.revision == next.version;
+    if next
+        .waiting
+        .iter()
+        .filter(is_new_to_customer)
+        .flat_map(|it| &it.record.lines)
+        .any(|line| line.kind == LineKind::Credit)
+    {
+        return refuse(
+            "/change_at",
+            "a waiting change would leave a rate plan in the middle of its period, which would create credit",
+        );
     }
     let (was, is) = (before.settled(now).final_state(), next.settled(now).final_state());
     if closing_credit(context, is) > closing_credit(context, was) {
@@ -176,33 +183,27 @@ pub(super) fn may_take(
     of_staff.try_for_each(|was| leaves_standing(context, was, next))
 }
 
-fn may_hold(context: Context, before: &State, new: &RatePlan) -> Result<(), Refusal> {
+fn may_hold(context: Context, before: &Subscription, record: &Record, new: &RatePlan) -> Result<(), Refusal> {
     let Some(plan) = listed(context, &new.plan.id) else { return refuse("", "this plan is not self-serve") };
     let price = &new.terms.price;
     // Any count has a price, so in arrears a large one would put off payment for decades.
-    let mut offered = plan.prices.iter().chain(before.rate_plans.iter().map(|held| &held.terms.price));
+    let mut offered = plan.prices.iter().chain(before.state.rate_plans.iter().map(|held| &held.terms.price));
     let is_offered =
         offered.any(|it| (it.interval, it.timing, it.currency()) == (price.interval, price.timing, price.currency()));
     if price.timing == BillingTiming::Arrears && !is_offered {
         return refuse("/billing_period_count", "in arrears, a customer takes an interval that the plan lists");
     }
-    let old = before.held(new.slot).filter(|old| old.plan.id == new.plan.id && old.terms.price != *price);
-    if old.is_some_and(|old| is_above_catalog(context, old)) {
-        return refuse(
-            "/billing_period",
-            "another interval would leave a price that staff have set above the catalog's",
-        );
+    // Neither another interval, nor leaving the plan and coming back, may lead from a higher price to the catalog's.
+    let states = || before.waiting.iter().map(|waiting| &waiting.state).chain([&before.state]);
+    let own = || states().filter_map(|state| state.held(new.slot)).filter(|old| old.plan.id == new.plan.id);
+    let keeps_own = states()
+        .find(|state| state.version == record.prior_state)
+        .and_then(|state| state.held(new.slot))
+        .is_some_and(|old| (&old.plan.id, &old.terms.price) == (&new.plan.id, price));
+    if !keeps_own && own().any(|old| is_above_catalog(context, old)) {
+        return refuse("", "this would leave a price that staff have set above the catalog's");
     }
     Ok(())
-}
-
-fn creates_credit(before: &State, waiting: &Priced) -> bool {
-    let lines = &waiting.record.lines;
-    lines.iter().filter(|line| line.kind == LineKind::Credit).any(|credit| {
-        let sides =
-            before.held(credit.slot).zip(waiting.state.held(credit.slot)).filter(|_| waiting.state.ended_at.is_none());
-        !sides.is_some_and(|(old, new)| steps_up(old, new, lines))
-    })
 }
 
 fn closing_credit(context: Context, state: &State) -> i128 {

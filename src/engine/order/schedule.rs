@@ -58,6 +58,14 @@ enum Origin {
 struct Candidate {
     intent: Intent,
     origin: Origin,
+    /// Its instant before it was laid out.
+    was_at: Instant,
+}
+
+impl Candidate {
+    fn new(intent: Intent, origin: Origin) -> Self {
+        Self { was_at: intent.at, intent, origin }
+    }
 }
 
 impl Subscription {
@@ -74,7 +82,7 @@ impl Subscription {
         }
         let mut state = self.state.advanced(context.contract, context.now);
         let (mut reached, mut tab, mut disturbed) = (context.now, Tab::new(state.purse), false);
-        while let Some(Candidate { intent, origin }) = take_next(context, &mut candidates, &state, reached) {
+        while let Some(Candidate { intent, origin, was_at }) = take_next(context, &mut candidates, &state, reached) {
             if intent.at > reached {
                 state.advance(context.contract, intent.at.plus(-1));
                 (reached, tab) = (intent.at, Tab::new(state.purse));
@@ -92,7 +100,7 @@ impl Subscription {
                         if matches!(origin, Origin::Waiting(_)) {
                             shuffle.note(&intent, Fate::Cancelled);
                         }
-                        shuffle.dropped.push(intent);
+                        shuffle.dropped.push(Intent { at: was_at, ..intent });
                         continue;
                     };
                     if let Origin::Waiting(was) = &origin {
@@ -120,15 +128,13 @@ impl Subscription {
     }
 
     fn candidates(&mut self, context: Context, Arrivals { new, returning }: Arrivals) -> Vec<Candidate> {
-        let waiting =
-            self.waiting.drain(..).map(|was| Candidate { intent: was.intent.clone(), origin: Origin::Waiting(was) });
-        let mut candidates: Vec<_> =
-            waiting.chain(new.map(|intent| Candidate { intent, origin: Origin::New })).collect();
+        let waiting = self.waiting.drain(..).map(|was| Candidate::new(was.intent.clone(), Origin::Waiting(was)));
+        let mut candidates: Vec<_> = waiting.chain(new.map(|intent| Candidate::new(intent, Origin::New))).collect();
         for mut intent in returning {
             let is_back = candidates.iter().any(|other| other.intent.version == intent.version);
             if !is_back && intent.at > context.now && candidates.len() < MAX_WAITING {
                 intent.in_slot &= !candidates.iter().any(|other| other.intent.in_slot);
-                candidates.push(Candidate { intent, origin: Origin::Returning });
+                candidates.push(Candidate::new(intent, Origin::Returning));
             }
         }
         candidates
@@ -141,7 +147,8 @@ fn take_next(context: Context, candidates: &mut Vec<Candidate>, state: &State, r
     for Candidate { intent, .. } in candidates.iter_mut().filter(|candidate| candidate.intent.at != reached) {
         let follows = intent.policy == EffectivePolicy::EndOfPeriod;
         let end = follows.then(|| period_end(context.contract.calendar, intent, state, reached)).flatten();
-        intent.at = end.unwrap_or(intent.at.max(reached));
+        // With no period to end, it waits for its date if it has one, and otherwise stays where it was.
+        intent.at = end.or(intent.not_before.filter(|date| *date > reached)).unwrap_or(intent.at.max(reached));
     }
     // The period of an add-on that another waiting change brings is not known until that one has been priced.
     let is_early = |intent: &Intent| {

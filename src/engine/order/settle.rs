@@ -103,11 +103,12 @@ impl<'a, 'd> Settling<'a, 'd> {
             && entry.is_some_and(|entry| entry.anchor == Some(AnchorMode::Reset))
             && is_running
             && old.span.start != *at;
-        // A span that is over renews on the new conditions by itself.
-        let conditions_differ = (is_running || !old.span.begun) && before.conditions != state.conditions && {
-            let was = (old.span.tax, old.terms.period_amount(before.conditions.off(old.slot, old.span.start)));
-            was != (state.conditions.tax, old.terms.period_amount(state.conditions.off(old.slot, self.start)))
-        };
+        // A one-time plan that is over has nothing left to charge on new conditions.
+        let conditions_differ =
+            (is_running || !old.span.begun || !old.terms.is_one_time()) && before.conditions != state.conditions && {
+                let was = (old.span.tax, old.terms.period_amount(before.conditions.off(old.slot, old.span.start)));
+                was != (state.conditions.tax, old.terms.period_amount(state.conditions.off(old.slot, self.start)))
+            };
         (&old.plan.id, &old.terms) != (&new.plan.id, &new.terms)
             || restarts_at.is_some()
             || moves_billing_day

@@ -100,7 +100,7 @@ fn default_policy(context: Context, intent: &Intent, state: &State) -> Effective
 }
 
 /// Whether every rate plan that the intent changes steps up, judged by making those changes now.
-pub(super) fn is_step_up(context: Context, intent: &Intent, state: &State) -> Result<bool, Refusal> {
+fn is_step_up(context: Context, intent: &Intent, state: &State) -> Result<bool, Refusal> {
     if !state.is_billing() {
         return Ok(true);
     }
@@ -127,7 +127,7 @@ pub(super) fn is_step_up(context: Context, intent: &Intent, state: &State) -> Re
 
 /// Nothing falls, it charges at least what it credits, and the amount per year or the interval rises. A charge in
 /// arrears does not count, since the credit would be carried in the meantime.
-pub(super) fn steps_up(old: &RatePlan, new: &RatePlan, lines: &[Line]) -> bool {
+fn steps_up(old: &RatePlan, new: &RatePlan, lines: &[Line]) -> bool {
     let length = new.terms.price.interval.cmp_length(old.terms.price.interval);
     let nothing_falls = classify::by_grade(&old.plan, &new.plan) != SubType::Downgrade
         && new.terms.quantity >= old.terms.quantity

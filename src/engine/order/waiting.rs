@@ -49,9 +49,7 @@ impl Subscription {
         next.lay_out(context, Arrivals { new: None, returning }, &mut shuffle)?;
         next.dormant = shuffle.dropped;
         if author.is_customer() {
-            let mut without = current.clone();
-            without.waiting.retain(|waiting| waiting.intent.id != id);
-            customer::may_take(context, &without, &next, None)?;
+            customer::may_take(context, &current, &next, None)?;
         }
         Ok(Passage { bills: Vec::new(), next, effects: shuffle.effects })
     }

@@ -41,9 +41,14 @@ impl Subscription {
         if contract.calendar.zone != Zone::UTC {
             self.contract.start = contract.calendar.realigned(contract.start);
             self.state.realign(contract.calendar);
-            let mut before = &self.state;
+            let (mut before, mut moved) = (&self.state, None);
             for priced in self.waiting.iter_mut().chain(&mut self.hold).map(Arc::make_mut) {
-                priced.realign(contract.calendar, before);
+                // Changes that wait for one instant stay together.
+                let together = moved.filter(|(stored, _)| *stored == priced.at());
+                let (_, at) = *moved.insert(
+                    together.unwrap_or_else(|| (priced.at(), priced.realigned_instant(contract.calendar, before))),
+                );
+                priced.realign(contract.calendar, at);
                 before = &priced.state;
             }
         }
@@ -113,7 +118,9 @@ impl RatePlan {
             return calendar.realigned(stored);
         }
         let boundary = self.grid(calendar).cell_after(stored).start;
-        if stored.plus(-6 * 3_600) < boundary && self.span.start < boundary { boundary } else { stored }
+        // Offsets differ by whole quarters of an hour, and by less than the six hours that the grid looks ahead.
+        let shift = boundary.seconds() - stored.seconds();
+        if shift % 900 == 0 && shift > -6 * 3_600 && self.span.start < boundary { boundary } else { stored }
     }
 }
 
@@ -126,13 +133,22 @@ impl Priced {
         self.state.check(contract)
     }
 
-    fn realign(&mut self, calendar: Calendar, before: &State) {
-        let followed =
-            before.held(self.intent.timing_slot()).filter(|_| self.intent.policy == EffectivePolicy::EndOfPeriod);
-        let (stored, at) = (
-            self.at(),
-            followed.map_or(calendar.realigned(self.at()), |held| held.realigned_boundary(calendar, self.at())),
-        );
+    /// One that waits for a period's end goes where that has gone.
+    fn realigned_instant(&self, calendar: Calendar, before: &State) -> Instant {
+        let stored = self.at();
+        let follows = self.intent.policy == EffectivePolicy::EndOfPeriod
+            && self.record.expires_at.is_none()
+            && !before.is_at_rest();
+        let is_boundary =
+            || before.rate_plans.iter().any(|held| held.period_end_from(calendar, stored) == Some(stored));
+        match before.held(self.intent.timing_slot()).filter(|_| follows && !is_boundary()) {
+            Some(held) => held.realigned_boundary(calendar, stored),
+            None => calendar.realigned(stored),
+        }
+    }
+
+    fn realign(&mut self, calendar: Calendar, at: Instant) {
+        let stored = self.at();
         if at != stored {
             self.record.effective_at = at;
             self.intent.at = at;

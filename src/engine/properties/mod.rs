@@ -1,0 +1,9 @@
+//! Properties that hold over random histories. The seeds are fixed; PROPTEST_CASES runs more of them.
+
+mod customers;
+mod dice;
+mod history;
+mod ledger;
+mod periods;
+mod player;
+mod timelines;
