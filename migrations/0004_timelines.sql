@@ -1,11 +1,26 @@
 -- Format 2. Keys, filters and the money check are columns; the rest of a row is a JSON document, and `format` says how
--- to read it. Documents are `json`, not `jsonb`: they are only ever read whole, and converting them costs more than
--- storing them. Keywords are text, so a new one needs no migration.
+-- to read it. Documents are `json`, not `jsonb`: they are only ever read whole, so PostgreSQL need not take them
+-- apart. Keywords are text, so a new one needs no migration.
 --
 -- The service converts the rows of format 1 between this file and the next, in the same transaction.
 --
 -- Nothing has a foreign key to its subscription. One statement writes a row with its parent, parents are never deleted,
 -- and the checks would cost a tenth of a commit. `planshift verify` checks those links.
+
+-- Format 1's release could store and acknowledge a change or a cancellation without moving its subscription. The caller
+-- was told that it had happened, so it is finished here.
+UPDATE subscriptions s SET
+    version = c.version, updated_at = greatest(s.updated_at, c.created_at), slots_used = greatest(s.slots_used, c.slot + 1),
+    state_version = CASE
+        WHEN c.status IN ('scheduled', 'cancelled') THEN c.prior_state
+        ELSE coalesce((SELECT prior_state FROM changes WHERE subscription_id = s.id AND id = c.reverts), c.version)
+    END,
+    pending_version = CASE WHEN c.status IN ('scheduled', 'cancelled') THEN c.version END,
+    pending_at = CASE WHEN c.status IN ('scheduled', 'cancelled') THEN c.effective_at END
+FROM changes c WHERE c.subscription_id = s.id AND c.version > s.version;
+UPDATE subscriptions s SET
+    version = s.version + 1, updated_at = greatest(s.updated_at, c.closed_at), pending_version = NULL, pending_at = NULL
+FROM changes c WHERE (c.subscription_id, c.version) = (s.id, s.pending_version) AND c.status = 'cancelled';
 
 DROP FUNCTION change_at_version, stored_answer;
 DROP TYPE subscription_move, status_move, new_event, row_result;

@@ -10,6 +10,23 @@ async fn every_answer_is_still_given_whole() {
 }
 
 #[tokio::test]
+async fn what_the_release_acknowledged_but_lost_is_finished() {
+    // Each subscription's last write is taken off its head, and everything else of that write stays.
+    let world = upgraded_after(
+        "UPDATE subscriptions s SET version = s.version - 1, updated_at = s.created_at, state_version = c.prior_state,
+            slots_used = (SELECT max(slot) + 1 FROM rate_plans WHERE subscription_id = s.id AND version < c.version),
+            pending_version = NULL, pending_at = NULL
+         FROM changes c WHERE (c.subscription_id, c.version) = (s.id, s.version);
+         UPDATE subscriptions s SET version = 2, updated_at = c.created_at, pending_version = 2, pending_at = c.effective_at
+         FROM changes c WHERE s.id = 'cancelled' AND c.subscription_id = s.id",
+    )
+    .await;
+    replay(&world.api, "reads").await;
+    replay(&world.api, "previews").await;
+    world.assert_verified().await;
+}
+
+#[tokio::test]
 async fn every_subscription_is_priced_as_it_was() {
     replay(&upgraded().await.api, "previews").await;
 }

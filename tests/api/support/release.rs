@@ -20,10 +20,15 @@ pub fn fixture(name: &str) -> String {
 
 /// This build, started on that database at the instant at which the release stopped.
 pub async fn upgraded() -> World {
+    upgraded_after("").await
+}
+
+/// The same, after these statements have run on the release's tables.
+pub async fn upgraded_after(statements: &str) -> World {
     let database = TestDatabase::create().await;
     let mut connection = PgConnection::connect(&database.url()).await.unwrap();
     // Stored answers are purged by the database's clock.
-    let load = fixture("database.sql") + "UPDATE idempotency_keys SET created_at = now()";
+    let load = fixture("database.sql") + "UPDATE idempotency_keys SET created_at = now();" + statements;
     sqlx::raw_sql(AssertSqlSafe(load)).execute(&mut connection).await.unwrap();
     connection.close().await.unwrap();
     let server = serve(&database.url(), &[]).await;
