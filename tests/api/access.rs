@@ -87,10 +87,6 @@ const ROUTES: &[(&str, &str, Open, &str)] = &[
     ("POST", "/flexprice/v1/v1/subscriptions/schedules/{id}/cancel", OwnerAndAdmin, "scheduled"),
 ];
 
-async fn customer(api: &Client, subscription: &str) -> Client {
-    api.with_key(text(&api.post(&format!("/subscriptions/{subscription}/tokens"), json!({})).await.is(201)["token"]))
-}
-
 /// Makes what a route acts on, for this subscription.
 async fn subject(world: &World, subscription: &str, kind: &str) -> String {
     let made = match kind {
@@ -160,7 +156,7 @@ async fn every_route_against_every_kind_of_caller() {
     for (row, &(method, route, open, kind)) in ROUTES.iter().enumerate() {
         let declared = &spec["paths"][route][method.to_lowercase()]["security"];
         assert_eq!(declared == &json!([]), open == Public, "the spec's security for {route}");
-        for caller in ["nobody", "wrong key", "stranger", "viewer", "owner", "admin"] {
+        for caller in ["nobody", "wrong key", "stranger", "viewer", "preview", "hold", "commit", "may_end", "admin"] {
             let id = format!("{row}-{}", caller.replace(' ', "-"));
             world.api.subscribe(&id, "basic", json!({"add_ons": [{"plan_id": "extra"}]})).await;
             let subject = subject(&world, &id, kind).await;
@@ -168,12 +164,21 @@ async fn every_route_against_every_kind_of_caller() {
                 "nobody" => (world.api.anonymous(), open == Public, 401),
                 "wrong key" => (world.api.with_key(&ADMIN_KEY[1..]), open == Public, 401),
                 "stranger" => {
-                    (customer(&world.api, &format!("{row}-nobody")).await, matches!(open, Public | AnyCaller), 403)
+                    (world.api.customer(&format!("{row}-nobody")).await, matches!(open, Public | AnyCaller), 403)
                 }
                 "viewer" => {
                     (world.api.anonymous().with("x-api-key", VIEWER_KEY), !matches!(open, OwnerAndAdmin | Admin), 403)
                 }
-                "owner" => (customer(&replica.api, &id).await, !matches!(open, Staff | Admin), 403),
+                "preview" | "hold" | "commit" => {
+                    // The changes that this test commits all cost money at once, and none asks for a hold.
+                    let writes = caller == "commit" || (caller == "hold" && route.ends_with("cancel"));
+                    let admitted = !matches!(open, Staff | Admin) && (writes || open != OwnerAndAdmin);
+                    (replica.api.token(&id, json!({"access": caller})).await, admitted, 403)
+                }
+                "may_end" => {
+                    let admitted = !matches!(open, Staff | Admin) || route.ends_with("/end");
+                    (replica.api.token(&id, json!({"may_end": true})).await, admitted, 403)
+                }
                 _ => (world.api.clone(), true, 0),
             };
             let mut client = if route.ends_with("import") { client.with("content-type", "text/csv") } else { client };
@@ -193,7 +198,7 @@ async fn every_route_against_every_kind_of_caller() {
 async fn a_customer_cannot_set_its_own_price_or_terms() {
     let world = World::new().await;
     world.api.subscribe("s", "pro", json!({})).await;
-    let customer = customer(&world.api, "s").await;
+    let customer = world.api.customer("s").await;
     world.api.edit_plan("late", json!({"self_serve": true})).await;
     customer.preview("s", to("late", json!({}))).await.is(200);
     for (plan, fields) in [
@@ -251,12 +256,12 @@ async fn customers_are_rate_limited_one_by_one() {
     let world = World::with(&[("PLANSHIFT_CUSTOMER_RATE", "2")]).await;
     world.api.import_book(2).await;
     for _ in 0..2 {
-        customer(&world.api, "s00000").await.subscription("s00000").await;
+        world.api.customer("s00000").await.subscription("s00000").await;
     }
-    let limited = customer(&world.api, "s00000").await.get("/subscriptions/s00000").await;
+    let limited = world.api.customer("s00000").await.get("/subscriptions/s00000").await;
     limited.fails(429, "rate_limited");
     assert!((1..=31).contains(&limited.header("retry-after").parse::<u32>().unwrap()));
-    customer(&world.api, "s00001").await.subscription("s00001").await;
+    world.api.customer("s00001").await.subscription("s00001").await;
 }
 
 #[tokio::test]

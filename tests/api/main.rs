@@ -21,6 +21,7 @@ mod holds;
 mod import;
 mod import_layouts;
 mod operations;
+mod options;
 mod orders;
 mod pricing;
 mod process;

@@ -89,6 +89,10 @@ impl Client {
 
     /// A client with a new customer token.
     pub async fn customer(&self, id: &str) -> Client {
-        self.with_key(text(&self.post(&format!("/subscriptions/{id}/tokens"), json!({})).await.is(201)["token"]))
+        self.token(id, json!({})).await
+    }
+
+    pub async fn token(&self, id: &str, grant: Value) -> Client {
+        self.with_key(text(&self.post(&format!("/subscriptions/{id}/tokens"), grant).await.is(201)["token"]))
     }
 }
