@@ -20,6 +20,7 @@ pub enum Work {
     Preview,
     Commit,
     KeyedCommit,
+    Options,
 }
 
 #[derive(Clone, Copy)]
@@ -82,33 +83,12 @@ async fn connection(
     requests: usize,
     deadline: Instant,
 ) -> Vec<Duration> {
-    static SENT: AtomicU64 = AtomicU64::new(0);
     let mut stream = TcpStream::connect(&address).await.unwrap();
     stream.set_nodelay(true).unwrap();
-    let (route, status) =
-        if work == Work::Preview { ("change/preview", "HTTP/1.1 200") } else { ("change", "HTTP/1.1 201") };
+    let status = if matches!(work, Work::Preview | Work::Options) { "HTTP/1.1 200" } else { "HTTP/1.1 201" };
     let (mut latencies, mut answer) = (Vec::new(), Vec::with_capacity(8192));
     while latencies.len() < requests && Instant::now() < deadline {
-        // A fresh quantity makes each request a real change. Previews go to a plan that nothing is on.
-        let (number, id) = (
-            SENT.fetch_add(u64::from(work != Work::Preview), Ordering::Relaxed),
-            rand::random_range(subscriptions.clone()),
-        );
-        let plan = if work == Work::Preview { "max" } else { ["basic", "pro"][number as usize % 2] };
-        let body = format!(
-            r#"{{"target_plan_id":"{plan}","quantity":{},"change_at":"immediate",{TERMS}}}"#,
-            number % 999_000 + 100
-        );
-        let key = if work == Work::KeyedCommit {
-            format!("idempotency-key: {:032x}\r\n", rand::random::<u128>())
-        } else {
-            String::new()
-        };
-        let request = format!(
-            "POST /subscriptions/s{id:07}/{route} HTTP/1.1\r\nhost: {address}\r\nx-api-key: {KEY}\r\n{key}\
-             content-type: application/json\r\ncontent-length: {}\r\n\r\n{body}",
-            body.len()
-        );
+        let request = request(&address, work, rand::random_range(subscriptions.clone()));
         let started = Instant::now();
         stream.write_all(request.as_bytes()).await.unwrap();
         answer.clear();
@@ -119,6 +99,30 @@ async fn connection(
         assert!(answer.starts_with(status.as_bytes()), "{}", String::from_utf8_lossy(&answer));
     }
     latencies
+}
+
+fn request(address: &str, work: Work, id: u64) -> String {
+    static SENT: AtomicU64 = AtomicU64::new(0);
+    // A fresh quantity makes each request a real change. Previews go to a plan that nothing is on.
+    let number = SENT.fetch_add(u64::from(work != Work::Preview), Ordering::Relaxed);
+    let change = |plan: &str| {
+        let quantity = number % 999_000 + 100;
+        format!(r#"{{"target_plan_id":"{plan}","quantity":{quantity},"change_at":"immediate",{TERMS}}}"#)
+    };
+    let (method, route, body) = match work {
+        Work::Options => ("GET", "options", String::new()),
+        Work::Preview => ("POST", "change/preview", change("max")),
+        Work::Commit | Work::KeyedCommit => ("POST", "change", change(["basic", "pro"][number as usize % 2])),
+    };
+    let key = match work {
+        Work::KeyedCommit => format!("idempotency-key: {:032x}\r\n", rand::random::<u128>()),
+        _ => String::new(),
+    };
+    format!(
+        "{method} /subscriptions/s{id:07}/{route} HTTP/1.1\r\nhost: {address}\r\nx-api-key: {KEY}\r\n{key}\
+         content-type: application/json\r\ncontent-length: {}\r\n\r\n{body}",
+        body.len()
+    )
 }
 
 fn is_complete(answer: &[u8]) -> bool {

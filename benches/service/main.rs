@@ -1,13 +1,17 @@
 //! The service beside stock pgbench, in one run on one PostgreSQL with fsync on: `cargo bench --bench service`.
-//! Name parts to run only those: `ratios`, `bulk`, `growth`. Everything stays on this machine and stops by itself.
+//! Name parts to run only those: `ratios`, `bulk`, `renewals`, `options`, `growth`. With `PLANSHIFT_EARLIER` set to
+//! an earlier release's binary there are also `paired` and `upgrade`. Everything stays on this machine and stops by
+//! itself.
 
+mod earlier;
 mod load;
 mod rig;
 
 use std::time::{Duration, Instant};
 
 use load::{Load, Measured, Work};
-use rig::{Rig, Service};
+use rig::{BINARY, Rig, Service};
+use serde_json::json;
 
 const BOOK: u64 = 100_000;
 const CONNECTIONS: usize = 16;
@@ -28,8 +32,22 @@ async fn main() {
     if wanted("bulk") {
         bulk(&rig).await;
     }
+    if wanted("renewals") {
+        renewals(&rig).await;
+    }
+    if wanted("options") {
+        options(&rig).await;
+    }
     if wanted("growth") {
         growth(&rig).await;
+    }
+    if let Ok(binary) = std::env::var("PLANSHIFT_EARLIER") {
+        if wanted("paired") {
+            earlier::paired(&rig, &binary).await;
+        }
+        if wanted("upgrade") {
+            earlier::upgrade(&rig, &binary).await;
+        }
     }
     if let Some((before, after)) = ticks_before.zip(rig::stolen_and_total_ticks()) {
         println!("\nCPU time stolen by the hypervisor: {}%.", (after.0 - before.0) * 100 / (after.1 - before.1).max(1));
@@ -106,6 +124,48 @@ async fn bulk(rig: &Rig) {
                 );
             }
         }
+    }
+}
+
+async fn renewals(rig: &Rig) {
+    println!("\n| Subscriptions | renewals a second | peak memory |\n|---|--:|--:|");
+    for size in [BOOK, BOOK * 10] {
+        let database = format!("renewals_{size}");
+        let service = rig.service_of(&[BINARY, "--test-clock"], &database).await;
+        service.bill_until("2030-01-29T12:00:00Z").await;
+        service.import(size).await;
+        rig.settle(&database);
+        // Billing days run from 1 to 28, so each renews once.
+        let rate = timed(size, service.bill_until("2030-02-28T12:00:00Z")).await;
+        assert_eq!(rig.sql(&database, "SELECT count(*) FROM bills"), size.to_string());
+        println!("| {size} | {rate:.0} | {} |", service.peak_memory());
+    }
+}
+
+async fn options(rig: &Rig) {
+    const SIZE: u64 = 10_000;
+    let service = rig.service("options").await;
+    service.import(SIZE).await;
+    // The three plans have 6 prices in USD, and these bring them to 20.
+    for grade in 4..=10 {
+        let price = |period, amount| json!({"currency": "USD", "billing_period": period, "amount": amount * grade});
+        let prices = [price("MONTHLY", 19), price("ANNUAL", 190)];
+        let plan = json!({"name": format!("Plan {grade}"), "catalog_group": "core", "grade": grade, "prices": prices});
+        service.call("/plans", Some(plan.to_string())).await;
+    }
+    rig.settle("options");
+    assert_eq!(service.call("/subscriptions/s0000000/options", None).await["data"].as_array().unwrap().len(), 20);
+    println!("\n| Connections | preview p50 ms | options over 20 prices | ratio |\n|---|--:|--:|--:|");
+    for connections in [1, CONNECTIONS] {
+        // Two that pay in USD: one in UTC and one in New York.
+        let load = Load { service: &service, connections, subscriptions: 0..2 };
+        let mut rounds = [Vec::new(), Vec::new()];
+        for _ in 0..ROUNDS {
+            rounds[0].push(load.run(Work::Preview, 2000).await);
+            rounds[1].push(load.run(Work::Options, 2000).await);
+        }
+        let [preview, options] = rounds.map(|rounds| median(rounds, |round| round.p50_ms).p50_ms);
+        println!("| {connections} | {preview:.2} | {options:.2} | {:.1} |", options / preview);
     }
 }
 

@@ -9,6 +9,7 @@ use std::{
 };
 
 use planshift::internal::Cluster;
+use reqwest::Method;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -16,7 +17,7 @@ use crate::load::Measured;
 
 pub const KEY: &str = "key-of-the-benchmark";
 pub const TERMS: &str = r#""billing_cadence":"RECURRING","billing_cycle":"anniversary","billing_period":"MONTHLY","proration_behavior":"create_prorations""#;
-const BINARY: &str = env!("CARGO_BIN_EXE_planshift");
+pub const BINARY: &str = env!("CARGO_BIN_EXE_planshift");
 
 pub struct Rig {
     cluster: Cluster,
@@ -53,7 +54,7 @@ impl Rig {
         Command::new(self.cluster.programs().join(name))
     }
 
-    fn sql(&self, database: &str, statement: &str) -> String {
+    pub fn sql(&self, database: &str, statement: &str) -> String {
         output(self.program("psql").args(["-XAt", "-c", statement, &self.cluster.url_of(database)]))
     }
 
@@ -99,10 +100,14 @@ impl Rig {
         output(Command::new(BINARY).args(["verify", "--database-url", &self.cluster.url_of(database)]))
     }
 
-    /// A service on a new database, with three plans.
     pub async fn service(&self, database: &str) -> Service {
+        self.service_of(&[BINARY], database).await
+    }
+
+    /// A service on a new database, with three plans. `command` is a binary and its flags.
+    pub async fn service_of(&self, command: &[&str], database: &str) -> Service {
         self.sql("postgres", &format!("CREATE DATABASE {database}"));
-        let service = Service::start(self, self.cluster.url_of(database));
+        let service = Service::start(self, command, self.cluster.url_of(database));
         for (grade, id) in (1..).zip(["basic", "pro", "max"]) {
             let price = |currency, period, amount| json!({"currency": currency, "billing_period": period, "amount": amount * grade});
             let prices = [price("USD", "MONTHLY", 19), price("EUR", "MONTHLY", 17), price("USD", "ANNUAL", 190)];
@@ -128,9 +133,10 @@ pub struct Service {
 }
 
 impl Service {
-    fn start(rig: &Rig, database_url: String) -> Self {
-        let mut command = Command::new(BINARY);
+    fn start(rig: &Rig, words: &[&str], database_url: String) -> Self {
+        let mut command = Command::new(words[0]);
         command
+            .args(&words[1..])
             .args(["--listen", "127.0.0.1:0", "--database-url", &database_url])
             .env("PLANSHIFT_API_KEYS", format!("bench:admin:{KEY}"));
         // The developer's own receiver must not get the benchmark's events.
@@ -146,8 +152,11 @@ impl Service {
         Self { address: greeting.rsplit('/').next().unwrap().into(), database_url, child, http }
     }
 
+    /// Stops it, and starts this checkout's binary on its database.
     pub fn restart(self, rig: &Rig) -> Self {
-        Self::start(rig, self.database_url.clone())
+        let database_url = self.database_url.clone();
+        drop(self);
+        Self::start(rig, &[BINARY], database_url)
     }
 
     pub fn peak_memory(&self) -> String {
@@ -156,14 +165,31 @@ impl Service {
         kibibytes.map_or("not measured outside Linux".into(), |size| format!("{} MB", size * 1024 / 1_000_000))
     }
 
-    async fn call(&self, path: &str, body: Option<String>) -> Value {
-        let url = format!("http://{}{path}", self.address);
-        let request = body.map_or_else(|| self.http.get(&url), |body| self.http.post(&url).body(body));
+    async fn send(&self, method: Method, path: &str, body: String) -> String {
+        let request = self.http.request(method, format!("http://{}{path}", self.address)).body(body);
         let media_type = if path.ends_with("import") { "text/csv" } else { "application/json" };
         let response = request.header("x-api-key", KEY).header("content-type", media_type).send().await.unwrap();
         let (status, text) = (response.status(), response.text().await.unwrap());
         assert!(status.is_success(), "{path}: {text}");
-        serde_json::from_str(&text).unwrap()
+        text
+    }
+
+    pub async fn call(&self, path: &str, body: Option<String>) -> Value {
+        let method = if body.is_some() { Method::POST } else { Method::GET };
+        serde_json::from_str(&self.send(method, path, body.unwrap_or_default()).await).unwrap()
+    }
+
+    /// Moves the test clock, and waits for the bills that fall due.
+    pub async fn bill_until(&self, now: &str) {
+        self.send(Method::PUT, "/test-clock", json!({"now": now}).to_string()).await;
+        let mut polls = tokio::time::interval(Duration::from_millis(100));
+        for _ in 0..6000 {
+            polls.tick().await;
+            if self.send(Method::GET, "/metrics", String::new()).await.contains("planshift_bill_lag_seconds 0\n") {
+                return;
+            }
+        }
+        panic!("the bills due by {now} were not issued");
     }
 
     /// Subscriptions of mixed age, size, currency and zone.
