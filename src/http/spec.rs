@@ -235,7 +235,7 @@ fn add_failures(path: &str, operation: &mut Operation, is_post: bool, is_public:
     let statuses: [(bool, &[u16]); 6] = [
         (true, &[403, 422, 503]),
         (!is_public, &[401, 429]),
-        (path.contains('{') || path == "/test-clock", &[404]),
+        (path.contains('{') || path == "/test-clock" || path.ends_with("/schedules/cancel"), &[404]),
         (takes_body, &[400, 408, 413, 415]),
         (takes_body, &[409]),
         (takes(operation, "If-Match"), &[412]),
