@@ -128,15 +128,14 @@ async fn bulk(rig: &Rig) {
 }
 
 async fn renewals(rig: &Rig) {
-    println!("\n| Subscriptions | renewals a second | peak memory |\n|---|--:|--:|");
+    println!("\n| Renewing at one instant | bills a second | peak memory |\n|---|--:|--:|");
     for size in [BOOK, BOOK * 10] {
         let database = format!("renewals_{size}");
         let service = rig.service_of(&[BINARY, "--test-clock"], &database).await;
         service.bill_until("2030-01-29T12:00:00Z").await;
-        service.import(size).await;
+        service.import_over(size, 1, &["USD,UTC", "EUR,UTC"]).await;
         rig.settle(&database);
-        // Billing days run from 1 to 28, so each renews once.
-        let rate = timed(size, service.bill_until("2030-02-28T12:00:00Z")).await;
+        let rate = timed(size, service.bill_until("2030-02-01T00:00:01Z")).await;
         assert_eq!(rig.sql(&database, "SELECT count(*) FROM bills"), size.to_string());
         println!("| {size} | {rate:.0} | {} |", service.peak_memory());
     }

@@ -182,8 +182,8 @@ impl Service {
     /// Moves the test clock, and waits for the bills that fall due.
     pub async fn bill_until(&self, now: &str) {
         self.send(Method::PUT, "/test-clock", json!({"now": now}).to_string()).await;
-        let mut polls = tokio::time::interval(Duration::from_millis(100));
-        for _ in 0..6000 {
+        let mut polls = tokio::time::interval(Duration::from_millis(250));
+        for _ in 0..2400 {
             polls.tick().await;
             if self.send(Method::GET, "/metrics", String::new()).await.contains("planshift_bill_lag_seconds 0\n") {
                 return;
@@ -194,15 +194,15 @@ impl Service {
 
     /// Subscriptions of mixed age, size, currency and zone.
     pub async fn import(&self, count: u64) {
+        self.import_over(count, 28, &["USD,UTC", "USD,America/New_York", "EUR,Europe/Berlin"]).await;
+    }
+
+    /// The same, with billing days from 1 to `days`, in these currencies and zones.
+    pub async fn import_over(&self, count: u64, days: u64, places: &[&str]) {
         let rows = (0..count).map(|n| {
-            let place = ["USD,UTC", "USD,America/New_York", "EUR,Europe/Berlin"][n as usize % 3];
-            format!(
-                "s{n:07},c{n},basic,MONTHLY,{},20{}-{:02}-{:02},{place}\n",
-                n % 40 + 1,
-                15 + n % 10,
-                n % 12 + 1,
-                n % 28 + 1
-            )
+            let (seats, place) = (n % 40 + 1, places[n as usize % places.len()]);
+            let start = format!("20{}-{:02}-{:02}", 15 + n % 10, n % 12 + 1, n % days + 1);
+            format!("s{n:07},c{n},basic,MONTHLY,{seats},{start},{place}\n")
         });
         let file = format!(
             "id,customer_id,plan_id,billing_period,quantity,start_date,currency,timezone\n{}",

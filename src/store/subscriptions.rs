@@ -37,7 +37,8 @@ impl Store {
         after: Option<&DueCursor>,
         limit: i64,
     ) -> Result<Option<(Transaction, Vec<DueCursor>)>> {
-        if self.oldest_due(now).await?.is_none() {
+        // Not in the middle of a run, when it would walk the index entries of every row done so far.
+        if after.is_none() && self.oldest_due(now).await?.is_none() {
             return Ok(None);
         }
         let mut transaction = self.begin().await?;

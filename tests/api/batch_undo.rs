@@ -88,8 +88,7 @@ async fn two_replicas_finish_an_undo_after_a_kill_and_revert_no_row_twice() {
     world.api.run_batch("commit", &batch).await;
     let last_chunk = world.sql("BEGIN; SELECT FROM subscriptions WHERE id = 's02099' FOR UPDATE").await;
     world.api.move_batch("undo", &batch).await.is(202);
-    until("two chunks are undone", async || (world.count("batches WHERE undone = 2000").await == 1).then_some(()))
-        .await;
+    until("the rest are undone", async || (world.count("batches WHERE undone = 2000").await == 1).then_some(())).await;
     // The last chunk writes its reversals, and is killed before it can count them.
     let tally = world.sql("BEGIN; SELECT FROM batches FOR NO KEY UPDATE").await;
     drop(last_chunk);
@@ -111,7 +110,7 @@ async fn two_replicas_finish_an_undo_after_a_kill_and_revert_no_row_twice() {
 async fn a_commit_that_was_stopped_part_way_can_be_undone() {
     let world = World::new().await;
     let api = &world.api;
-    api.import_book(1010).await;
+    api.import_book(510).await;
     let batch = api.priced_order(json!({}), rise(json!({"change_at": "end_of_period"}))).await;
     let first_chunk = world.sql("BEGIN; SELECT FROM batch_rows WHERE subscription_id = 's00000' FOR UPDATE").await;
     api.move_batch("commit", &batch).await.is(202);

@@ -200,7 +200,7 @@ async fn held_on_its_last_chunk(world: &World) -> (Value, sqlx::PgConnection) {
     let batch = world.api.priced_batch(json!({}), to("pro", json!({}))).await;
     let lock = world.sql("BEGIN; SELECT FROM batch_rows WHERE subscription_id = 's02499' FOR UPDATE").await;
     world.api.move_batch("commit", &batch).await.is(202);
-    until("two chunks are done", async || (world.count("changes").await == 2000).then_some(())).await;
+    until("the rest are done", async || (world.count("changes").await == 2000).then_some(())).await;
     world.until_blocked(1, "UPDATE batch_rows").await;
     (batch, lock)
 }

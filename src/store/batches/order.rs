@@ -13,7 +13,7 @@ use crate::{
     },
 };
 
-const CHUNK_ROWS: i64 = 1000;
+const CHUNK_ROWS: i64 = 500;
 /// How long the rows of a batch that nobody commits are kept.
 const KEPT_SECONDS: i64 = 7 * 24 * 3_600;
 
