@@ -176,6 +176,14 @@ async fn a_faulty_request_names_its_field_and_a_retry_may_be_spelled_differently
         (json!({"order": rise(json!({"quote": "q"}))}), "/order/quote"),
         (json!({"order": {"actions": []}}), "/order/actions"),
         (json!({"order": {"actions": [{"type": "change", "quantity": 0}]}}), "/order/actions/0/quantity"),
+        (
+            json!({"order": {"actions": [{"type": "change", "billing_period_count": -1}]}}),
+            "/order/actions/0/billing_period_count",
+        ),
+        (
+            json!({"order": {"actions": [{"type": "set_terms", "discount": {"percent": 5, "periods": 0}}]}}),
+            "/order/actions/0/discount/periods",
+        ),
     ] {
         api.post("/batches", merged(json!({"filter": {}}), fields)).await.is_invalid(pointer);
     }
