@@ -45,17 +45,25 @@ def subscription():
     return call("POST", "/subscriptions", example("NewSubscription") | terms | variety)["id"]
 
 
-def change(when):
+def change(when, **fields):
     id = call("POST", "/subscriptions", example("NewSubscription") | {"id": new_id(), "start_date": "2100-01-31"})["id"]
-    return call("POST", f"/subscriptions/{id}/change", CHANGE | {"change_at": when})
+    return call("POST", f"/subscriptions/{id}/change", CHANGE | {"change_at": when} | fields)
+
+
+def batch_past(status, id):
+    deadline = time.monotonic() + 60
+    while call("GET", f"/batches/{id}")["status"] == status:
+        assert time.monotonic() < deadline, f"batch {id} is still {status}"
+    return id
 
 
 def priced_batch():
-    id = call("POST", "/batches", {"filter": {"subscription_ids": [subscription()]}, "change": CHANGE})["id"]
-    deadline = time.monotonic() + 60
-    while call("GET", f"/batches/{id}")["status"] == "pricing":
-        assert time.monotonic() < deadline, f"batch {id} was never priced"
-    return id
+    batch = call("POST", "/batches", {"filter": {"subscription_ids": [subscription()]}, "change": CHANGE})
+    return batch_past("pricing", batch["id"])
+
+
+def committed_batch():
+    return batch_past("committing", call("POST", f"/batches/{priced_batch()}/commit")["id"])
 
 
 def real_path(case):
@@ -68,7 +76,11 @@ def real_path(case):
     if path.startswith("/plans"):
         return {"id": chance.choice(DEMO_PLANS)}
     if path.startswith("/batches"):
-        return {"id": priced_batch()}
+        return {"id": committed_batch() if path.endswith("/undo") else priced_batch()}
+    if path.startswith("/bills"):
+        return {"id": call("GET", f"/subscriptions/{change('immediate')['subscription_id']}/bills")["data"][0]["id"]}
+    if path.endswith("/confirm"):
+        return {"id": change("immediate", hold=True)["id"]}
     if path.startswith("/changes") or "schedules/{id}" in path:
         return {"id": change("immediate" if path.endswith("/revert") else "end_of_period")["id"]}
     if chance.random() < 0.3:
@@ -89,6 +101,7 @@ def valid_body(name):
         "create_plan": new_plan(),
         "create_subscription": example("NewSubscription") | {"id": new_id()},
         "create_batch": example("NewBatch") | {"filter": {"subscription_ids": DEMO_SUBSCRIPTIONS}},
+        "place_order": {"actions": [{"type": "change", "quantity": 100 + next(serial)}]},
         "add_add_on": example("AddAddOnRequest") | {"plan_id": "pro"},
         "remove_add_on": example("RemoveAddOnRequest"),
         "import_subscriptions": f"id,plan_id,currency,billing_period\n{new_id()},starter,USD,MONTHLY\n",
