@@ -188,7 +188,13 @@ async fn growth(rig: &Rig) {
         if size == BOOK {
             row("one subscription, new", &service, 0..1).await;
             Load { service: &service, connections: 1, subscriptions: 0..1 }.run(Work::Commit, 10_000).await;
-            row("the same, after 10000 more changes", &service, 0..1).await;
+            assert_eq!(
+                rig.sql(&database, "SELECT count(*) >= 10000 FROM bills WHERE subscription_id = 's0000000'"),
+                "t"
+            );
+            row("the same, after 10000 more changes and bills", &service, 0..1).await;
+            service.schedule("s0000003", 12).await;
+            row("one subscription, with 12 waiting changes", &service, 3..4).await;
         } else {
             println!("\nImporting {size}: {import:.0} a second, peak memory {memory}.");
         }

@@ -211,6 +211,15 @@ impl Service {
         assert_eq!(self.call("/subscriptions/import", Some(file)).await["created"], count);
     }
 
+    /// Changes of seats, one a year from 2100 on.
+    pub async fn schedule(&self, id: &str, count: u32) {
+        for n in 0..count {
+            let actions = [json!({"type": "change", "quantity": 50 + n})];
+            let order = json!({"actions": actions, "effective_date": format!("{}-01-15", 2100 + n)});
+            self.call(&format!("/subscriptions/{id}/orders"), Some(order.to_string())).await;
+        }
+    }
+
     async fn batch_when(&self, path: &str, status: &str) -> Value {
         let mut polls = tokio::time::interval(Duration::from_millis(20));
         for _ in 0..30_000 {
