@@ -6,6 +6,7 @@ mod bills;
 mod changes;
 mod columns;
 mod connection;
+mod copy;
 mod database;
 mod error;
 mod events;

@@ -52,9 +52,10 @@ impl<'r, T> Table<'_, 'r, T> {
         self
     }
 
-    /// For a `FROM` clause, where the rows are called `r`.
+    /// For a `FROM` clause, where the rows are called `r`. An `unnest` in that clause itself would first copy each array
+    /// into a table of its own.
     pub fn source(&self) -> String {
-        format!("unnest({}) r ({})", self.placeholders.join(", "), self.names.join(", "))
+        format!("(SELECT unnest({})) r ({})", self.placeholders.join("), unnest("), self.names.join(", "))
     }
 
     pub fn insert_into(&self, table: &str) -> String {

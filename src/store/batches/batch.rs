@@ -97,8 +97,8 @@ impl Transaction {
     }
 
     async fn batches(&mut self, oldest: Uuid, newest: Uuid, limit: i64) -> Result<Vec<Batch>> {
-        // Counting the changes that were taken back may read a whole cohort.
-        self.allow_long_statements().await?;
+        // Counting the changes that were taken back may read a whole cohort, but must not read all changes.
+        self.plan_for_chunks().await?;
         batches(&mut self.0, oldest, newest, limit).await
     }
 

@@ -13,6 +13,7 @@ use super::{
 use crate::{
     engine::{Id, Label},
     store::{
+        copy::copy_into,
         database::{Store, Transaction},
         error::{Result, StoreError},
         format::change::{Change, change_columns},
@@ -115,9 +116,7 @@ impl Transaction {
 
     /// An id with no row turned out not to be in the cohort.
     pub async fn finish_pricing(mut self, chunk: &Chunk, rows: &[BatchRow]) -> Result<()> {
-        let mut bindings = Bindings::default();
-        let insert = BatchRow::insert(&mut bindings, rows);
-        bindings.query(insert)?.execute(&mut *self.0).await?;
+        copy_into(&mut self.0, "batch_rows", rows, BatchRow::write).await?;
         self.finish(chunk, chunk.ids.len() - rows.len()).await
     }
 

@@ -9,6 +9,7 @@ use crate::{
     engine::{Currency, Id, Instant, Interval, Label, Quantity, keywords},
     store::{
         columns::spelled,
+        copy::Cells,
         error::Result,
         format::document::{self, Document, FORMAT},
         table::Bindings,
@@ -123,30 +124,29 @@ impl BatchRow {
         })
     }
 
-    pub(super) fn insert(bindings: &mut Bindings, rows: &[Self]) -> String {
-        bindings
-            .table(rows)
-            .column("batch_id", |it| &it.batch_id)
-            .column("subscription_id", |it| &it.subscription_id)
-            .column("outcome", |it| &it.outcome)
-            .column("cause", |it| &it.cause)
-            .column("detail", |it| &it.detail)
-            .column("customer_id", |it| &it.customer_id)
-            .column("currency", |it| &it.currency)
-            .column("from_plan_id", |it| &it.from_plan_id)
-            .column("effective_at", |it| &it.effective_at)
-            .column("pinned", |it| &it.pinned)
-            .column("credit", |it| &it.credit)
-            .column("charge", |it| &it.charge)
-            .column("amount_due", |it| &it.amount_due)
-            .column("carry_forward", |it| &it.carry_forward)
-            .column("mrr_change", |it| &it.mrr_change)
-            .column("digest", |it| &it.digest)
-            .column("format", |_| FORMAT)
-            .column("review", |it| Document::of(&it.review))
-            .column("moves_interval", |it| it.moves_interval)
-            .column("moves_billing_day", |it| it.moves_billing_day)
-            .insert_into("batch_rows")
+    pub(super) fn write(&self, cells: &mut Cells) -> Result<()> {
+        cells
+            .put("batch_id", self.batch_id)?
+            .put("subscription_id", &self.subscription_id)?
+            .put("outcome", self.outcome)?
+            .put("cause", &self.cause)?
+            .put("detail", &self.detail)?
+            .put("customer_id", &self.customer_id)?
+            .put("currency", self.currency)?
+            .put("from_plan_id", &self.from_plan_id)?
+            .put("effective_at", self.effective_at)?
+            .put("pinned", self.pinned)?
+            .put("credit", self.credit)?
+            .put("charge", self.charge)?
+            .put("amount_due", self.amount_due)?
+            .put("carry_forward", self.carry_forward)?
+            .put("mrr_change", self.mrr_change)?
+            .put("digest", self.digest)?
+            .put("format", FORMAT)?
+            .put("review", Document::of(&self.review))?
+            .put("moves_interval", self.moves_interval)?
+            .put("moves_billing_day", self.moves_billing_day)?;
+        Ok(())
     }
 }
 
