@@ -28,13 +28,14 @@ impl StoreError {
 
 impl From<sqlx::Error> for StoreError {
     fn from(error: sqlx::Error) -> Self {
-        use sqlx::Error::{Database, Io, PoolClosed, PoolTimedOut, Protocol, Tls, WorkerCrashed};
+        use sqlx::Error::{ColumnDecode, Database, Io, PoolClosed, PoolTimedOut, Protocol, Tls, WorkerCrashed};
         // Connection, transaction state, log-in, missing database, rollback, resources, locks, operator, system.
         const PASSING_CLASSES: [&str; 9] = ["08", "25", "28", "3D", "40", "53", "55", "57", "58"];
         let passing = match &error {
             Database(refusal) if refusal.is_unique_violation() => {
                 return Self::Duplicate(refusal.constraint().unwrap_or_default().into());
             }
+            ColumnDecode { .. } => return Self::Unreadable(error.to_string().into()),
             Database(refusal) => {
                 refusal.code().is_some_and(|code| PASSING_CLASSES.iter().any(|class| code.starts_with(class)))
             }

@@ -26,20 +26,20 @@ pub(crate) enum Subject {
     Bill(Box<StoredBill>),
 }
 
-/// The first $2 places after `after` whose type is in $1. Changes and bills each have an index.
+/// The first $2 places after `after` whose type matches a pattern in $1. Changes and bills each have an index.
 macro_rules! places_after {
     ($after:literal) => {
         concat!(
             "SELECT position FROM (
                  (SELECT position FROM events WHERE bill_number IS NULL AND position > ",
             $after,
-            " AND type = ANY ($1)
+            " AND type LIKE ANY ($1)
                       AND $1 <> '{bill.issued}' ORDER BY position LIMIT $2)
                  UNION ALL
                  (SELECT position FROM events WHERE bill_number IS NOT NULL AND position > ",
             $after,
-            "
-                      AND 'bill.issued' = ANY ($1) ORDER BY position LIMIT $2)
+            " AND type LIKE ANY ($1)
+                      AND 'bill.issued' LIKE ANY ($1) ORDER BY position LIMIT $2)
              ) both_kinds ORDER BY position LIMIT $2"
         )
     };
@@ -78,7 +78,7 @@ impl Store {
     }
 
     pub async fn events_after(&self, after: i64, types: &EventTypes, limit: i64) -> Result<Vec<Event>> {
-        let places = sqlx::query_scalar(places_after!("$3")).bind(&types.0).bind(limit).bind(after);
+        let places = sqlx::query_scalar(places_after!("$3")).bind(types.patterns()).bind(limit).bind(after);
         self.events(&places.fetch_all(&self.pool).await?).await
     }
 

@@ -52,7 +52,7 @@ impl Store {
             places_after!("(SELECT coalesce(max(position), 0) FROM webhook_deliveries)"),
             " ON CONFLICT DO NOTHING"
         ));
-        Ok(queue.bind(&types.0).bind(limit).execute(&self.pool).await?.rows_affected())
+        Ok(queue.bind(types.patterns()).bind(limit).execute(&self.pool).await?.rows_affected())
     }
 
     /// Leases due deliveries instead of locking them, so no connection is held while a receiver is waited for.

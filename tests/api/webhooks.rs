@@ -111,6 +111,20 @@ async fn failures_are_retried_then_shown_and_can_be_sent_again() {
 }
 
 #[tokio::test]
+async fn an_event_of_a_later_release_is_kept_for_a_replica_that_knows_it() {
+    let mut receiver = Receiver::start().await;
+    let world = World::with(&receiver.settings(&[("PLANSHIFT_WEBHOOK_EVENTS", "*")])).await;
+    let later = "INSERT INTO event_outbox (subscription_id, type, created_at) VALUES ('s', 'change.paid', now())";
+    world.sql(later).await;
+    world.api.subscribe("s", "basic", json!({})).await;
+    assert_eq!(receiver.answer_next(204).await["type"], "bill.issued");
+    assert_eq!(world.count("webhook_deliveries WHERE position = 1 AND status = 'pending'").await, 1);
+
+    world.api.get("/events?types=*").await.fails(503, "unavailable");
+    assert_eq!(world.api.all("/events?types=bill.issued").await.len(), 1);
+}
+
+#[tokio::test]
 async fn a_failure_backs_off_with_jitter() {
     let mut receiver = Receiver::start().await;
     let world = World::with(&receiver.settings(&[("PLANSHIFT_WEBHOOK_DELAYS", "10000")])).await;

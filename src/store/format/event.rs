@@ -41,12 +41,26 @@ impl EventType {
 
 /// The types that a reader asks for: a list separated by commas, or `*`.
 #[derive(Clone, Debug)]
-pub(crate) struct EventTypes(pub Vec<EventType>);
+pub(crate) enum EventTypes {
+    Named(Vec<EventType>),
+    /// Those of later releases too, so that a replica never passes over one that it does not know.
+    All,
+}
+
+impl EventTypes {
+    /// For `LIKE ANY`.
+    pub(in crate::store) fn patterns(&self) -> Vec<&'static str> {
+        match self {
+            Self::Named(types) => types.iter().map(|kind| kind.as_str()).collect(),
+            Self::All => vec!["%"],
+        }
+    }
+}
 
 impl Default for EventTypes {
     /// Those that every reader knows.
     fn default() -> Self {
-        Self(vec![EventType::Scheduled, EventType::Applied, EventType::Cancelled, EventType::Reverted])
+        Self::Named(vec![EventType::Scheduled, EventType::Applied, EventType::Cancelled, EventType::Reverted])
     }
 }
 
@@ -55,15 +69,15 @@ impl FromStr for EventTypes {
 
     fn from_str(list: &str) -> Result<Self, Refusal> {
         match list.trim() {
-            "*" => Ok(Self(EventType::ALL.to_vec())),
-            list => list.split(',').map(|name| name.trim().parse()).collect::<Result<_, _>>().map(Self),
+            "*" => Ok(Self::All),
+            list => list.split(',').map(|name| name.trim().parse()).collect::<Result<_, _>>().map(Self::Named),
         }
     }
 }
 
 impl std::fmt::Display for EventTypes {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.0.iter().map(|kind| kind.as_str()).collect::<Vec<_>>().join(","))
+        f.write_str(&self.patterns().join(",").replace('%', "*"))
     }
 }
 
