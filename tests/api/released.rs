@@ -10,6 +10,13 @@ async fn every_answer_is_still_given_whole() {
 }
 
 #[tokio::test]
+async fn it_verifies_before_any_row_has_been_written_again() {
+    let database = released_database("").await;
+    assert!(server::run(&mut planshift(&["migrate", "--database-url", &database.url()])).await.0);
+    world::assert_verified(&database.url()).await;
+}
+
+#[tokio::test]
 async fn what_the_release_acknowledged_but_lost_is_finished() {
     // Each subscription's last write is taken off its head, and everything else of that write stays.
     let world = upgraded_after(

@@ -2,7 +2,7 @@
 //! with what is stored.
 
 use crate::{
-    engine::{Amounts, Bill, ChangeKind, Contract, Instant, LineKind, RatePlan, Record, State},
+    engine::{Amounts, Bill, BillReason, ChangeKind, Contract, Instant, LineKind, RatePlan, Record, State},
     store::audit::{Entry, History},
 };
 
@@ -42,7 +42,8 @@ pub(super) fn differences(history: &History) -> Vec<String> {
     } else if !is_same(&replay.state, &rest.next.state) {
         replay.found.push("its rate plans or its balance are not those that its history leads to".into());
     }
-    replay.compare_bills(history.bills.iter().map(|(stored, _)| &stored.bill).chain(&rest.bills).collect());
+    let owed = rest.bills.iter().filter(|bill| history.stored.bills_from.is_none_or(|upgrade| upgrade < bill.at));
+    replay.compare_bills(history.bills.iter().map(|(stored, _)| &stored.bill).chain(owed).collect());
     replay.found
 }
 
@@ -138,7 +139,8 @@ impl Replay<'_> {
             (
                 bill.date,
                 bill.reason,
-                bill.change_id,
+                // A replay cannot tell which renewals a backdated change issued.
+                bill.change_id.filter(|_| bill.reason != BillReason::Renewal),
                 [bill.opening_balance, bill.amount_due, bill.carry_forward, bill.net_tax, bill.total],
                 lines,
             )
@@ -191,9 +193,8 @@ fn state_checks(record: &Record, before: &State, after: &State) -> [(bool, &'sta
         let value = days.fold(held.span.paid + held.span.owed, |value, credit| value - credit.priced());
         charges.peek().is_none() || charges.any(|charge| charge.priced() == value)
     };
-    let others = before.rate_plans.iter().filter(|held| held.slot != record.slot);
-    let leaves_others =
-        others.into_iter().all(|held| after.held(held.slot).is_some_and(|kept| is_same_rate_plan(held, kept)));
+    let mut others = before.rate_plans.iter().filter(|held| held.slot != record.slot);
+    let leaves_others = others.all(|held| after.held(held.slot).is_some_and(|kept| is_same_rate_plan(held, kept)));
     [
         (old.map(|old| &old.plan.id) == record.from_plan_id.as_ref(), "leaves a plan that the subscription was not on"),
         (is_reflected, "is not reflected in the state after it"),

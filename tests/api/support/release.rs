@@ -25,15 +25,21 @@ pub async fn upgraded() -> World {
 
 /// The same, after these statements have run on the release's tables.
 pub async fn upgraded_after(statements: &str) -> World {
+    let database = released_database(statements).await;
+    let server = serve(&database.url(), &[]).await;
+    server.api.set_clock(RELEASE_NOW).await;
+    World { api: server.api.clone(), server, database }
+}
+
+/// The release's database, not yet migrated, after these statements.
+pub async fn released_database(statements: &str) -> TestDatabase {
     let database = TestDatabase::create().await;
     let mut connection = PgConnection::connect(&database.url()).await.unwrap();
     // Stored answers are purged by the database's clock.
     let load = fixture("database.sql") + "UPDATE idempotency_keys SET created_at = now();" + statements;
     sqlx::raw_sql(AssertSqlSafe(load)).execute(&mut connection).await.unwrap();
     connection.close().await.unwrap();
-    let server = serve(&database.url(), &[]).await;
-    server.api.set_clock(RELEASE_NOW).await;
-    World { api: server.api.clone(), server, database }
+    database
 }
 
 /// A request, and what the release answered: `text` where the bytes count, else `answer`.
