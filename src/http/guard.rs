@@ -75,11 +75,10 @@ async fn within(limit: Duration, handling: impl Future<Output = Response>) -> Re
     timeout(limit, handling).await.unwrap_or_else(late)
 }
 
-async fn read_body(body: Body, patience: Duration) -> Result<Bytes> {
+async fn read_body(mut body: Body, patience: Duration) -> Result<Bytes> {
     if body.is_end_stream() {
         return Ok(Bytes::new());
     }
-    let mut body = body;
     let too_large = || Error::new(Code::BodyTooLarge, "the body is over 1 MiB");
     let reading = async {
         if body.size_hint().lower() > 8 * MAX_BODY_BYTES as u64 {

@@ -73,7 +73,7 @@ pub(super) async fn observe(request: Request, next: Next) -> Response {
     let (code, status) = (error.as_ref().map(|error| error.code.as_str()), status.as_u16());
     match error.as_ref().filter(|_| status >= 500) {
         Some(error) => {
-            let cause = error.cause.as_ref().map_or_else(|| error.to_string(), ToString::to_string);
+            let cause = error.for_the_log();
             tracing::error!(request_id, method, path, status, micros, caller, code, cause, "request");
         }
         None => tracing::info!(request_id, method, path, status, micros, caller, code, "request"),

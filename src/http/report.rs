@@ -64,12 +64,11 @@ struct RowsQuery {
 #[utoipa::path(get, path = "/batches/{id}/rows", tag = "Bulk", params(RowsQuery),
     responses((status = 200, description = "The rows priced so far", body = Page<BatchRow>)))]
 async fn list_batch_rows(app: State, caller: Caller, Named(id): Named<Uuid>, Query(query): Query<RowsQuery>) -> Reply {
-    app.service.batch(&caller, id).await?;
     let RowsQuery { sort, outcome, code, currency, limit, cursor } = query;
     let (filter, paging) = (RowFilter { outcome, cause: code, currency }, Paging { limit, cursor });
     let after = paging.cursor()?;
     let page = (sort.unwrap_or(RowSort::SubscriptionId), after.as_ref(), paging.to_fetch()?);
-    let rows = app.service.store.review_batch(id, &filter, page, app.service.clock.now()).await?;
+    let rows = app.service.batch_rows(&caller, id, &filter, page).await?;
     Ok(ok(&paging.page(rows, |(row, _)| RowCursor::of(row), |(row, status)| BatchRow::new(row, *status))?))
 }
 
@@ -172,9 +171,8 @@ fn inert(text: &str, reader: Reader) -> String {
 #[utoipa::path(get, path = "/batches/{id}/histogram", tag = "Bulk",
     responses((status = 200, description = "Of the rows priced so far", body = Histogram)))]
 async fn get_batch_histogram(app: State, caller: Caller, Named(id): Named<Uuid>, _: Query<Nothing>) -> Reply {
-    app.service.batch(&caller, id).await?;
     let mut amount_due: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    for bucket in app.service.store.batch_histogram(id, BUCKETS).await? {
+    for bucket in app.service.batch_histogram(&caller, id, BUCKETS).await? {
         let view = HistogramBucket { from: bucket.from, to: bucket.to, count: bucket.subscriptions };
         amount_due.entry(bucket.from.currency().code()).or_default().push(view);
     }

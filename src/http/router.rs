@@ -7,7 +7,6 @@ use axum::{
     http::{HeaderName, HeaderValue, Method, header},
     middleware::{from_fn, from_fn_with_state},
     response::IntoResponse,
-    routing::get,
 };
 use tower_http::{catch_panic::CatchPanicLayer, cors::CorsLayer};
 
@@ -32,13 +31,11 @@ fn groups() -> [(Gate, Routes); 4] {
         flexprice::schedules::routes(),
         system::routes(),
     ];
-    // The import's path would otherwise hide a subscription whose id is `import`.
-    let uploads = import::routes().route("/subscriptions/import", get(subscriptions::get_named_import));
     [
         (Gate::Public, system::probes().merge(pages::routes())),
         (Gate::Ordinary, merged(ordinary)),
         (Gate::Cohort, batches::routes().merge(report::routes())),
-        (Gate::Upload, uploads),
+        (Gate::Upload, import::routes()),
     ]
 }
 
@@ -58,9 +55,7 @@ pub(super) fn router(app: Arc<App>) -> Router {
         .method_not_allowed_fallback(async || {
             Error::new(Code::MethodNotAllowed, "this route does not take that method")
         })
-        .layer(CatchPanicLayer::custom(|_| {
-            Error::new(Code::Internal, "the service failed; its log has the cause").into_response()
-        }));
+        .layer(CatchPanicLayer::custom(|_| Error::internal().into_response()));
     if !app.access.origins.is_empty() {
         router = router.layer(cors(&app.access.origins));
     }

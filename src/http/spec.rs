@@ -232,12 +232,11 @@ fn problem_responses() -> impl Iterator<Item = (String, RefOr<openapi::Response>
 
 fn add_failures(path: &str, operation: &mut Operation, is_post: bool, is_public: bool) {
     let takes_body = is_post || operation.request_body.is_some();
-    let statuses: [(bool, &[u16]); 6] = [
+    let statuses: [(bool, &[u16]); 5] = [
         (true, &[403, 422, 503]),
         (!is_public, &[401, 429]),
         (path.contains('{') || path == "/test-clock" || path.ends_with("/schedules/cancel"), &[404]),
-        (takes_body, &[400, 408, 413, 415]),
-        (takes_body, &[409]),
+        (takes_body, &[400, 408, 409, 413, 415]),
         (takes(operation, "If-Match"), &[412]),
     ];
     for status in

@@ -1,6 +1,6 @@
 //! Subscriptions, a plan page's options, and their customers' tokens.
 
-use axum::routing::patch;
+use axum::routing::get;
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -28,7 +28,7 @@ pub(super) fn routes() -> Routes {
         .routes(routes!(create_subscription, list_subscriptions))
         .routes(routes!(get_subscription, edit_subscription))
         // The import's path would otherwise hide a subscription whose id is `import`.
-        .route("/subscriptions/import", patch(edit_named_import))
+        .route("/subscriptions/import", get(get_named_import).patch(edit_named_import))
         .routes(routes!(list_options))
         .routes(routes!(create_token))
 }
@@ -120,7 +120,7 @@ async fn edit_named_import(
     edit_subscription(app, conditions, Named("import".parse()?), query, patch).await
 }
 
-pub(super) async fn get_named_import(app: State, caller: Caller, query: Query<Nothing>) -> Reply {
+async fn get_named_import(app: State, caller: Caller, query: Query<Nothing>) -> Reply {
     get_subscription(app, caller, Named("import".parse()?), query).await
 }
 

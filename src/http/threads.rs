@@ -21,7 +21,7 @@ pub(crate) struct Threads {
 }
 
 impl Threads {
-    /// By default, one for each core.
+    /// By default, one for each core, up to four.
     pub fn start(count: Option<u16>) -> io::Result<Self> {
         let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
         let count = count.map_or(cores.min(MOST_BY_DEFAULT), usize::from);

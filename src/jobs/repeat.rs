@@ -33,7 +33,7 @@ pub(super) async fn repeat<F: Future<Output = Result<bool>>>(
         let woken = wake.notified();
         let outcome = match timeout(pace.patience, AssertUnwindSafe(async { step().await }).catch_unwind()).await {
             Ok(Ok(Ok(more))) => Ok(more),
-            Ok(Ok(Err(error))) => Err(error.cause.as_ref().map_or_else(|| error.to_string(), ToString::to_string)),
+            Ok(Ok(Err(error))) => Err(error.for_the_log()),
             Ok(Err(_)) => Err("it panicked".into()),
             Err(_) => Err("it took too long".into()),
         };

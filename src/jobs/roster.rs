@@ -14,7 +14,7 @@ use crate::service::{Result, Service};
 const OFTEN: Pace = Pace { rest: Duration::from_millis(250), patience: Duration::from_secs(30) };
 const SELDOM: Pace = Pace { rest: Duration::from_secs(60), ..OFTEN };
 const CHUNKED: Pace = Pace { patience: Duration::from_secs(2 * 60), ..OFTEN };
-/// The last chunk of a batch adds up all of it, in a statement that may take ten minutes.
+/// Longer than the ten minutes that a chunk's statement may take.
 const BULK: Pace = Pace { patience: Duration::from_secs(11 * 60), ..OFTEN };
 const ROWS_PER_STEP: i64 = 1000;
 /// A chunk alternates between this process and the database; three keep both busy.

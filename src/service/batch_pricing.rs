@@ -32,8 +32,7 @@ fn row(batch: &BatchOrder, order: &Order, stored: &StoredSubscription, catalog: 
     let fits_then = |state: &State| fits(batch, if batch.looks_ahead() { state } else { present });
     let row = match subscription.apply_ahead(order, catalog, now) {
         Ok(decision) => {
-            let mut earlier = decision.next.waiting.iter().map(|waiting| &waiting.state);
-            let before = earlier.find(|state| state.version == decision.record.prior_state).unwrap_or(present);
+            let before = decision.built_on(present);
             fits_then(before).then(|| priced_row(batch, subscription, before, &decision))?
         }
         Err(refusal) => {

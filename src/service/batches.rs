@@ -10,10 +10,12 @@ use super::{
     error::{Error, Result},
 };
 use crate::{
-    engine::{Action, ChangeAction, Id, Plan, Refusal},
+    engine::{Action, ChangeAction, Id, Interval, Plan, Refusal},
     store::{
-        Answer, Catalog, Transaction,
-        batches::{Batch, BatchFilter, BatchOrder, BatchStatus, Instruction},
+        Answer, Catalog, ChangeStatus, Transaction,
+        batches::{
+            Batch, BatchFilter, BatchOrder, BatchRow, BatchStatus, Bucket, Instruction, RowCursor, RowFilter, RowSort,
+        },
     },
     wire::{
         batches::{Asked, NewBatch},
@@ -27,8 +29,8 @@ impl Service {
         call.caller.must_be_staff()?;
         let (asked, metadata) = new.asked()?;
         let mut filter = new.filter;
-        if filter.billing_period_count.is_some_and(|count| !(0..=1000).contains(&count)) {
-            return Err(Error::invalid("/filter/billing_period_count", "use a count from 1 to 1,000"));
+        if let Some(count) = filter.billing_period_count {
+            Interval::checked_count(count.into()).map_err(|refusal| refusal.under("/filter"))?;
         }
         let answer = self.idempotently(call, |mut transaction| async move {
             let keys: Vec<&str> = asked.plans().into_iter().chain(filter.plan_id.as_deref()).collect();
@@ -57,6 +59,23 @@ impl Service {
     pub async fn batch(&self, caller: &Caller, id: Uuid) -> Result<Batch> {
         caller.must_be_staff()?;
         self.store.batch(id).await?.ok_or_else(|| Error::not_found("batch", id))
+    }
+
+    /// Each row comes with the status of its change.
+    pub async fn batch_rows(
+        &self,
+        caller: &Caller,
+        id: Uuid,
+        filter: &RowFilter,
+        page: (RowSort, Option<&RowCursor>, i64),
+    ) -> Result<Vec<(BatchRow, Option<ChangeStatus>)>> {
+        self.batch(caller, id).await?;
+        Ok(self.store.review_batch(id, filter, page, self.clock.now()).await?)
+    }
+
+    pub async fn batch_histogram(&self, caller: &Caller, id: Uuid, buckets: i32) -> Result<Vec<Bucket>> {
+        self.batch(caller, id).await?;
+        Ok(self.store.batch_histogram(id, buckets).await?)
     }
 
     /// Newest first.

@@ -78,20 +78,4 @@ impl Service {
         self.publish_for_a_reader().await?;
         Ok(self.store.bills(after, backwards, due, limit).await?)
     }
-
-    /// Without this, a caller would not see its own change until the background job had run.
-    pub(super) async fn publish_for_a_reader(&self) -> Result<()> {
-        self.store.publish_events(5000).await?;
-        Ok(())
-    }
-
-    /// Freezes the test clock once no job is still using the earlier time.
-    pub async fn set_clock(&self, now: Instant) -> Result<()> {
-        if self.clock.now_if_set().is_none() {
-            self.store.date_upgrade_back(now).await?;
-        }
-        self.clock.freeze(now).await;
-        self.work.notify_waiters();
-        Ok(())
-    }
 }

@@ -9,6 +9,7 @@ use super::{
     signer::Signer,
 };
 use crate::{
+    engine::Instant,
     store::{Answer, Store, StoredAnswer, Transaction},
     wire::problem::Code,
 };
@@ -36,6 +37,16 @@ impl Service {
             commits_batches: false.into(),
             work: Default::default(),
         }))
+    }
+
+    /// Freezes the test clock once no job is still using the earlier time.
+    pub async fn set_clock(&self, now: Instant) -> Result<()> {
+        if self.clock.now_if_set().is_none() {
+            self.store.date_upgrade_back(now).await?;
+        }
+        self.clock.freeze(now).await;
+        self.work.notify_waiters();
+        Ok(())
     }
 
     /// Runs a write in one transaction with its answer, unless the call's key already has one. The write hands the

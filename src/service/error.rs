@@ -49,6 +49,14 @@ impl Error {
     pub fn forbidden(detail: impl Into<String>) -> Self {
         Self::new(Code::Forbidden, detail)
     }
+
+    pub fn internal() -> Self {
+        Self::new(Code::Internal, "the service failed; its log has the cause")
+    }
+
+    pub fn for_the_log(&self) -> String {
+        self.cause.as_ref().map_or_else(|| self.to_string(), ToString::to_string)
+    }
 }
 
 impl From<Refusal> for Error {
@@ -72,22 +80,23 @@ impl From<Refusal> for Error {
 
 impl From<StoreError> for Error {
     fn from(cause: StoreError) -> Self {
-        let (code, detail) = match &cause {
+        let taken = |detail| Self::new(Code::AlreadyExists, detail);
+        let error = match &cause {
             StoreError::Unavailable(_) => {
-                (Code::Unavailable, "the database is unavailable; retry under the same Idempotency-Key")
+                Self::new(Code::Unavailable, "the database is unavailable; retry under the same Idempotency-Key")
             }
-            StoreError::Unreadable(_) => (
+            StoreError::Unreadable(_) => Self::new(
                 Code::Unavailable,
                 "this release cannot read the data; a newer one may have written it, so retry on that",
             ),
             StoreError::Duplicate(constraint) => match &**constraint {
-                "plans_pkey" => (Code::AlreadyExists, "a plan with this id already exists"),
-                "plan_number_is_unique" => (Code::AlreadyExists, "a plan with this number already exists"),
-                "subscriptions_pkey" => (Code::AlreadyExists, "a subscription with this id already exists"),
-                _ => (Code::Internal, "the service failed; its log has the cause"),
+                "plans_pkey" => taken("a plan with this id already exists"),
+                "plan_number_is_unique" => taken("a plan with this number already exists"),
+                "subscriptions_pkey" => taken("a subscription with this id already exists"),
+                _ => Self::internal(),
             },
-            StoreError::Unexpected(_) => (Code::Internal, "the service failed; its log has the cause"),
+            StoreError::Unexpected(_) => Self::internal(),
         };
-        Self { cause: Some(cause), ..Self::new(code, detail) }
+        Self { cause: Some(cause), ..error }
     }
 }

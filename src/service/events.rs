@@ -15,6 +15,12 @@ impl Service {
         Ok(self.store.events_after(after, types, limit).await?)
     }
 
+    /// Without this, a caller would not see its own change until the background job had run.
+    pub(super) async fn publish_for_a_reader(&self) -> Result<()> {
+        self.store.publish_events(5000).await?;
+        Ok(())
+    }
+
     pub async fn deliveries(
         &self,
         caller: &Caller,

@@ -109,7 +109,7 @@ pub(super) fn reversal(
     Ok((decision.record.id, Write::decision(stored, &decision, reversal)))
 }
 
-pub(super) fn check_revertible(change: &Change) -> std::result::Result<(), Refusal> {
+fn check_revertible(change: &Change) -> std::result::Result<(), Refusal> {
     match (change.record.kind, change.status) {
         (ChangeKind::Reversal, _) => Err(Refusal::NotRevertible("a reversal cannot be reverted; make a new change")),
         (_, ChangeStatus::Applied) => Ok(()),

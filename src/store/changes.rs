@@ -7,7 +7,7 @@ use uuid::Uuid;
 use super::{
     database::Store,
     error::Result,
-    format::change::{Change, ChangeStatus, change_columns},
+    format::change::{Change, ChangeStatus, change_columns, status_at},
     table::Bindings,
 };
 use crate::engine::{Id, Instant};
@@ -120,15 +120,14 @@ impl Store {
         now: Instant,
         (limit, offset): (i64, i64),
     ) -> Result<Vec<Change>> {
-        let list = sqlx::query(concat!(
-            "SELECT ",
-            change_columns!(),
-            " FROM changes c
+        let list = sqlx::query(sqlx::AssertSqlSafe(format!(
+            "SELECT {} FROM changes c
              WHERE kind = 'plan_change' AND created_at < effective_at
-                 AND (cardinality($1) = 0 OR subscription_id = ANY ($1))
-                 AND CASE WHEN status = 'scheduled' AND effective_at <= $3 THEN 'applied' ELSE status END = ANY ($2)
-             ORDER BY id DESC LIMIT $4 OFFSET $5"
-        ));
+                 AND (cardinality($1) = 0 OR subscription_id = ANY ($1)) AND {} = ANY ($2)
+             ORDER BY id DESC LIMIT $4 OFFSET $5",
+            change_columns!(),
+            status_at("$3"),
+        )));
         let list = list.bind(subscriptions).bind(statuses).bind(now).bind(limit).bind(offset);
         list.fetch_all(&self.pool).await?.iter().map(Change::read).collect()
     }

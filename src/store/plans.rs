@@ -42,10 +42,6 @@ impl Transaction {
     }
 
     pub async fn update_plans(&mut self, plans: &[StoredPlan]) -> Result<()> {
-        let mut bindings = Bindings::default();
-        let table = StoredPlan::table(&mut bindings, plans);
-        let update = format!("UPDATE plans SET {} FROM {} WHERE plans.id = r.id", table.assignments(1), table.source());
-        bindings.query(update)?.execute(&mut *self.0).await?;
-        Ok(())
+        StoredPlan::update(&mut self.0, plans).await
     }
 }

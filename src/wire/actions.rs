@@ -5,8 +5,8 @@ use utoipa::ToSchema;
 
 use super::{discount::NewDiscount, json::present};
 use crate::engine::{
-    Action, AddAction, Amount, AnchorMode, BillingCadence, BillingCycle, BillingPeriod, ChangeAction, Coupon, Interval,
-    Label, Lasts, Moment, Off, Percent, PriceChange, Pricing, Prorate, Quantity, Refusal, Selector, TermsAction,
+    Action, AddAction, Amount, AnchorMode, BillingCadence, BillingCycle, BillingPeriod, ChangeAction, Coupon, Label,
+    Lasts, Moment, Off, Percent, PriceChange, Pricing, Prorate, Quantity, Refusal, Selector, TermsAction,
 };
 
 /// Declares an action's body: its `type`, with `selects` the four selectors, and then its own fields.
@@ -205,11 +205,6 @@ pub(crate) enum OrderAction {
     PayOut(ActionPayOut),
 }
 
-/// Checked before pricing, since a batch stores its order without applying it.
-fn in_range(count: Option<i64>) -> Result<Option<i64>, Refusal> {
-    count.map(|count| Interval::new(BillingPeriod::Daily, count).map(|_| count)).transpose()
-}
-
 impl TryFrom<OrderAction> for Action {
     type Error = Refusal;
 
@@ -234,7 +229,7 @@ impl TryFrom<OrderAction> for Action {
                     plan: it.plan_id,
                     quantity: it.quantity,
                     period: it.billing_period,
-                    count: in_range(it.billing_period_count)?,
+                    count: it.billing_period_count,
                     cycle: it.billing_cycle,
                     cadence: it.billing_cadence,
                     prorate: it.prorate,
@@ -249,7 +244,7 @@ impl TryFrom<OrderAction> for Action {
                     AddAction::new(it.plan_id.ok_or_else(|| Refusal::invalid("/plan_id", "missing field `plan_id`"))?);
                 Self::Add(AddAction {
                     period: it.billing_period,
-                    count: in_range(it.billing_period_count)?,
+                    count: it.billing_period_count,
                     cycle: it.billing_cycle,
                     cadence: it.billing_cadence.unwrap_or(defaults.cadence),
                     quantity: it.quantity.unwrap_or(defaults.quantity),

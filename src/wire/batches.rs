@@ -8,7 +8,7 @@ use uuid::Uuid;
 
 use super::{change_request::DtoSubscriptionChangeRequest, orders::OrderRequest};
 use crate::{
-    engine::{Action, ChangeRequest, Instant, Label, Metadata, Money, Order, Refusal},
+    engine::{ChangeRequest, Instant, Label, Metadata, Money, Order, Refusal},
     store::batches::{self, BatchFilter, BatchStatus, Instruction, RowOutcome},
 };
 
@@ -38,7 +38,7 @@ impl Asked {
     pub fn plans(&self) -> Vec<&str> {
         match self {
             Self::Change { target, .. } => vec![target],
-            Self::Order(order) => order.actions.iter().filter_map(Action::plan).map(|key| &**key).collect(),
+            Self::Order(order) => order.plans().map(|key| &**key).collect(),
         }
     }
 }
@@ -73,7 +73,7 @@ impl NewBatch {
 fn one_change(change: &DtoSubscriptionChangeRequest) -> Result<Asked, Refusal> {
     let (request, keep_pending) = (Box::new(change.to_request()?), change.keep_pending.unwrap_or_default());
     if keep_pending && request.replace_pending {
-        return Err(Refusal::invalid("/keep_pending", "keep_pending disagrees with replace_pending"));
+        return Err(super::command::keeps_and_replaces());
     }
     Ok(Asked::Change { target: change.target_plan_id.clone(), request, keep_pending })
 }

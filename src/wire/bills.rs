@@ -71,7 +71,7 @@ pub(crate) struct Bill {
     subscription_id: Id,
     customer_id: Option<Label>,
     currency: Currency,
-    /// The change that it bills; of several at one instant, the last.
+    /// The change that it bills; of several at one instant, the last. On a renewal, the backdated change that issued it.
     change_id: Option<Uuid>,
     #[serde(flatten)]
     figures: UpcomingBill,

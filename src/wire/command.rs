@@ -76,7 +76,7 @@ impl Command {
     pub fn plans(&self) -> Vec<Label> {
         match &self.operation {
             Operation::ChangePlan { target: plan, .. } | Operation::AddAddOn { plan, .. } => vec![plan.clone()],
-            Operation::Order(order) => order.actions.iter().filter_map(Action::plan).cloned().collect(),
+            Operation::Order(order) => order.plans().cloned().collect(),
             Operation::Swap(request) => vec![request.target_plan_id.clone()],
             Operation::RemoveAddOn { .. } | Operation::End(_) => Vec::new(),
         }
@@ -124,11 +124,15 @@ impl Command {
         };
         if self.keeps_pending() {
             if order.slot == Slot::Replace && order.kind != ChangeKind::SubscriptionEnded {
-                return Err(Refusal::invalid("/keep_pending", "keep_pending disagrees with replace_pending"));
+                return Err(keeps_and_replaces());
             }
             order.slot = Slot::Ignore;
         }
         order.hold = self.hold.is_some();
         Ok(order)
     }
+}
+
+pub(super) fn keeps_and_replaces() -> Refusal {
+    Refusal::invalid("/keep_pending", "keep_pending disagrees with replace_pending")
 }

@@ -36,7 +36,6 @@ impl TryFrom<NewDiscount> for Coupon {
             (Some(_), Some(_)) => {
                 return Err(Refusal::invalid("/discount/periods", "give ends_at or periods, not both"));
             }
-            (None, Some(..=0 | 1001..)) => return Err(Refusal::invalid("/discount/periods", "use 1 to 1,000 periods")),
             (ends_at, periods) => ends_at.map(Lasts::Until).or(periods.map(Lasts::Periods)).unwrap_or(Lasts::Forever),
         };
         Ok(Self { off, lasts })

@@ -37,7 +37,10 @@ async fn a_backdated_change_bills_and_settles_all_that_has_happened_since() {
 
     // Three weeks of 70.00 have begun, 29.00 comes back, and the tax is 20% of the rest.
     assert_has(&api.preview("taxed", backdated.clone()).await.is(200), json!({"due_now": "217.20"}));
-    assert_has(&api.change("taxed", backdated.clone()).await.is(201), json!({"due_now": "217.20"}));
+    let record = api.change("taxed", backdated.clone()).await.is(201);
+    assert_has(&record, json!({"due_now": "217.20"}));
+    let its_bills = api.bills("taxed").await.into_iter().filter(|bill| bill["change_id"] == record["id"]);
+    assert_eq!(cents(&its_bills.collect::<Vec<_>>(), "total"), 21_720);
 
     // It would end on April 9: a day of pro, the week, and 8 of the add-on's 14 days make 1 + 7 + 80.
     let once = json!({"billing_cadence": "ONETIME", "new_product_rate_plan": {"unit_amount": "7"}});
@@ -50,6 +53,22 @@ async fn a_backdated_change_bills_and_settles_all_that_has_happened_since() {
     assert_eq!(["amount_due", "net_tax_amount", "total"].map(|field| cents(&bills, field)), [21_100, 4220, 25_320]);
     assert_eq!(api.ahead("taxed", 1).await, ["2025-04-23 84.00"]);
     world.assert_verified().await;
+}
+
+#[tokio::test]
+async fn flexprices_invoice_is_the_cash_of_its_bill() {
+    let world = World::new().await;
+    let api = &world.api;
+    api.subscribe("s", "pro", json!({"tax_percent": "19"})).await;
+    api.set_clock("2025-04-16").await;
+    // 15.00 comes back and 10.00 is charged, so 5.00 and its 0.95 of tax are carried. The next change uses them:
+    // 90.00 − 10.00 − 5.00 = 75.00, and 19% of that is 14.25.
+    for (plan, [subtotal, tax, total]) in [("basic", ["0.00"; 3]), ("max", ["75.00", "14.25", "89.25"])] {
+        let request = to(plan, json!({"change_at": "immediate"}));
+        let preview = api.post("/v1/subscriptions/s/change/preview", request.clone()).await.is(200);
+        assert_has(&preview["next_invoice_preview"], json!({"subtotal": subtotal, "tax_amount": tax, "total": total}));
+        assert_has(&api.change("s", request).await.is(201), json!({"due_now": total}));
+    }
 }
 
 #[tokio::test]

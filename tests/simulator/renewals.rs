@@ -49,7 +49,7 @@ pub async fn run(stage: &Stage, count: usize) -> Result<()> {
             let request = Request::post(format!("/subscriptions/{id}/orders"), &format!("{id}-{quantity}"), order);
             let record = fleet.expect(&request).await?;
             owed.borrow_mut().insert((id, Some(text(&record["id"]).to_owned())), 0);
-            journal.add("acknowledged", "order", 1);
+            journal.add(crate::load::ACKNOWLEDGED, "order", 1);
         }
         anyhow::Ok(())
     };

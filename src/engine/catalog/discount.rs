@@ -41,6 +41,15 @@ pub struct Coupon {
     pub lasts: Lasts,
 }
 
+impl Coupon {
+    pub(crate) fn check(self) -> Result<(), Refusal> {
+        match self.lasts {
+            Lasts::Periods(..=0 | 1001..) => Err(Refusal::invalid("/discount/periods", "use 1 to 1,000 periods")),
+            _ => Ok(()),
+        }
+    }
+}
+
 /// A discount as a subscription holds it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -54,15 +63,16 @@ pub(crate) struct Discount {
 
 impl Discount {
     /// With a count of periods, `ends_at` is left for the subscription to fill in.
-    pub fn new(Coupon { off, lasts }: Coupon, currency: Currency, calendar: Calendar) -> Result<Option<Self>, Refusal> {
+    pub fn new(coupon: Coupon, currency: Currency, calendar: Calendar) -> Result<Option<Self>, Refusal> {
+        coupon.check()?;
+        let Coupon { off, lasts } = coupon;
         if let Off::Amount(amount) = off {
             Money::from_amount(amount, currency).map_err(|refusal| refusal.under("/discount/amount"))?;
         }
         let (ends_at, periods) = match lasts {
             Lasts::Forever => (None, None),
             Lasts::Until(moment) => (calendar.resolve_field(Some(moment), "/discount/ends_at")?, None),
-            Lasts::Periods(periods @ 1..=1000) => (None, Some(periods)),
-            Lasts::Periods(_) => return Err(Refusal::invalid("/discount/periods", "use 1 to 1,000 periods")),
+            Lasts::Periods(periods) => (None, Some(periods)),
         };
         Ok((off != Off::Percent(Percent::default())).then_some(Self { off, ends_at, periods }))
     }

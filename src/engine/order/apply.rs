@@ -51,6 +51,12 @@ pub struct Decision {
 }
 
 impl Decision {
+    /// The state that the change builds on: that of a change which waits before it, or else the present one.
+    pub(crate) fn built_on<'a>(&'a self, present: &'a State) -> &'a State {
+        let mut earlier = self.next.waiting.iter().map(|waiting| &waiting.state);
+        earlier.find(|state| state.version == self.record.prior_state).unwrap_or(present)
+    }
+
     /// Whether it can still be applied as it stands: since it was priced, time has moved neither the subscription
     /// that it started from nor a period that it starts.
     pub(crate) fn still_holds(&self, before: &Subscription, now: Instant) -> bool {
@@ -144,7 +150,7 @@ impl Subscription {
             record.due_now += since.total;
             record.warnings.push(periods_since(since.amount_due));
             let passage = next.issue_bills(context.now, MOST_BILLS_AT_ONCE);
-            bills.extend(passage.bills);
+            bills.extend(passage.bills.into_iter().map(|bill| Bill { change_id: Some(record.id), ..bill }));
             next = passage.next;
         }
         record.displaces = shuffle.displaces;

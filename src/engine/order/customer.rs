@@ -151,8 +151,8 @@ pub(super) fn may_take(
 ) -> Result<(), Refusal> {
     let now = context.now;
     if let Some((record, state)) = made.filter(|(_, state)| state.ended_at.is_none()) {
-        let changed = state.rate_plans.iter().filter(|held| held.revision == record.version);
-        changed.into_iter().try_for_each(|new| may_hold(context, before, record, new))?;
+        let mut changed = state.rate_plans.iter().filter(|held| held.revision == record.version);
+        changed.try_for_each(|new| may_hold(context, before, record, new))?;
     }
     let is_new_to_customer =
         |waiting: &&Arc<Priced>| waiting.intent.author.is_customer() && waiting.intent.revision == next.version;

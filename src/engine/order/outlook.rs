@@ -12,7 +12,6 @@ use crate::engine::{
     values::{refusal::Refusal, text::Label},
 };
 
-#[cfg_attr(not(feature = "service"), allow(dead_code))]
 impl Subscription {
     /// As [`Self::apply`], but a change may also select a rate plan by what a waiting change will have made of it.
     pub(crate) fn apply_ahead(&self, order: &Order, catalog: &[&Plan], now: Instant) -> Result<Decision, Refusal> {

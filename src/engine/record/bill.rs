@@ -36,7 +36,7 @@ keywords! {
 #[non_exhaustive]
 pub struct Bill {
     pub reason: BillReason,
-    /// The change that it bills; of several at one instant, the last.
+    /// The change that it bills; of several at one instant, the last. On a renewal, the backdated change that issued it.
     pub change_id: Option<Uuid>,
     #[serde(with = "stored")]
     pub at: Instant,

@@ -6,7 +6,7 @@ use super::options::{AnchorMode, Prorate};
 use crate::engine::{
     catalog::{classify::SubType, discount::Coupon, terms::BillingCadence},
     time::{
-        grid::{BillingCycle, BillingPeriod},
+        grid::{BillingCycle, BillingPeriod, Interval},
         instant::Moment,
     },
     values::{
@@ -50,6 +50,20 @@ pub enum Action {
 }
 
 impl Action {
+    /// The faults that need no subscription to be seen.
+    pub(crate) fn check(&self) -> Result<(), Refusal> {
+        if let Self::Change(ChangeAction { count: Some(count), .. }) | Self::Add(AddAction { count: Some(count), .. }) =
+            self
+        {
+            Interval::checked_count(*count)?;
+        }
+        match self {
+            Self::Change(change) => change.check(),
+            Self::SetTerms(terms) => terms.discount.map_or(Ok(()), Coupon::check),
+            _ => Ok(()),
+        }
+    }
+
     pub(crate) fn selector(&self) -> Option<&Selector> {
         match self {
             Self::Change(ChangeAction { selector, .. }) | Self::Remove(selector) | Self::SetPaid { selector, .. } => {
@@ -142,8 +156,7 @@ pub struct ChangeAction {
 }
 
 impl ChangeAction {
-    /// The faults that need no subscription to be seen.
-    pub(crate) fn check(&self) -> Result<(), Refusal> {
+    pub(super) fn check(&self) -> Result<(), Refusal> {
         let on_a_grid = self.cycle == Some(BillingCycle::Calendar)
             || self.anchor == Some(AnchorMode::Keep)
             || self.billing_anchor.is_some();

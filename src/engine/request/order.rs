@@ -9,7 +9,7 @@ use super::{
 };
 use crate::engine::{
     time::instant::{Instant, Moment},
-    values::{keyword::keywords, refusal::Refusal, rounding::Rounding},
+    values::{keyword::keywords, refusal::Refusal, rounding::Rounding, text::Label},
 };
 
 const MAX_ACTIONS: usize = 50;
@@ -115,6 +115,11 @@ impl Order {
         }
     }
 
+    /// The ids or numbers of the plans that it names.
+    pub(crate) fn plans(&self) -> impl Iterator<Item = &Label> {
+        self.actions.iter().filter_map(Action::plan)
+    }
+
     /// The faults that need no subscription to be seen.
     pub(crate) fn check(&self) -> Result<(), Refusal> {
         if !(1..=MAX_ACTIONS).contains(&self.actions.len()) {
@@ -126,9 +131,7 @@ impl Order {
                 "not_before names a period's end, so it disagrees with the other timing",
             ));
         }
-        self.actions.iter().enumerate().try_for_each(|(index, action)| match action {
-            Action::Change(change) => change.check().map_err(|refusal| self.kind.blame(index, refusal)),
-            _ => Ok(()),
-        })
+        let mut actions = self.actions.iter().enumerate();
+        actions.try_for_each(|(index, action)| action.check().map_err(|refusal| self.kind.blame(index, refusal)))
     }
 }

@@ -62,8 +62,12 @@ pub struct Interval {
 impl Interval {
     /// A count of 0 means 1.
     pub fn new(period: BillingPeriod, count: i64) -> Result<Self, Refusal> {
+        Ok(Self { period, count: Self::checked_count(count)? })
+    }
+
+    pub(crate) fn checked_count(count: i64) -> Result<i16, Refusal> {
         match i16::try_from(count) {
-            Ok(count @ 0..=1000) => Ok(Self { period, count: count.max(1) }),
+            Ok(count @ 0..=1000) => Ok(count.max(1)),
             _ => Err(Refusal::invalid("/billing_period_count", format!("the count is {count}; use 1 to 1,000"))),
         }
     }

@@ -116,7 +116,7 @@ impl Instruction {
     pub fn plans(&self) -> Vec<&str> {
         match self {
             Self::Change { target, .. } => vec![target],
-            Self::Order(order) => order.actions.iter().filter_map(Action::plan).map(|id| &**id).collect(),
+            Self::Order(order) => order.plans().map(|id| &**id).collect(),
         }
     }
 }

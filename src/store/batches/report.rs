@@ -9,7 +9,13 @@ use uuid::Uuid;
 use super::rows::{BatchRow, RowOutcome};
 use crate::{
     engine::{Currency, Id, Instant, Label, Money, keywords},
-    store::{columns::money, database::Store, error::Result, format::change::ChangeStatus, table::Bindings},
+    store::{
+        columns::money,
+        database::Store,
+        error::Result,
+        format::change::{ChangeStatus, status_at},
+        table::Bindings,
+    },
 };
 
 const COLUMNS: &str = "batch_id, subscription_id, outcome, cause, detail, customer_id, currency, from_plan_id,
@@ -107,12 +113,10 @@ impl Store {
             RowSort::SubscriptionId => "subscription_id",
             RowSort::Rise => "mrr_change DESC NULLS LAST, subscription_id",
         };
-        let (conditions, limit, now) = (conditions.join(" AND "), bindings.value(limit), bindings.value(now));
+        let (conditions, limit, status) =
+            (conditions.join(" AND "), bindings.value(limit), status_at(&bindings.value(now)));
         let sql = format!(
-            "SELECT page.*, (
-                 SELECT CASE WHEN status = 'scheduled' AND effective_at <= {now} THEN 'applied' ELSE status END
-                 FROM changes WHERE id = page.change_id
-             ) AS change_status
+            "SELECT page.*, (SELECT {status} FROM changes WHERE id = page.change_id) AS change_status
              FROM (SELECT {COLUMNS} FROM batch_rows WHERE {conditions} ORDER BY {order} LIMIT {limit}) page ORDER BY {order}"
         );
         let mut transaction = self.begin().await?;

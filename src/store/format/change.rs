@@ -39,6 +39,11 @@ macro_rules! change_columns {
 
 pub(in crate::store) use change_columns;
 
+/// A change's status in SQL: one that is scheduled has applied once `now` reaches it.
+pub(in crate::store) fn status_at(now: &str) -> String {
+    format!("CASE WHEN status = 'scheduled' AND effective_at <= {now} THEN 'applied' ELSE status END")
+}
+
 /// A record with its author and its fate.
 #[derive(Clone, Debug)]
 pub(crate) struct Change {

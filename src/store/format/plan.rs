@@ -1,7 +1,7 @@
 //! A plan's row.
 
 use serde::{Deserialize, Serialize};
-use sqlx::{Row, postgres::PgRow};
+use sqlx::{PgConnection, Row, postgres::PgRow};
 
 use super::document::{self, Document, FORMAT};
 use crate::{
@@ -31,6 +31,14 @@ impl StoredPlan {
     pub(in crate::store) fn read(row: &PgRow) -> Result<Self> {
         let PlanDocument { plan, catalog_group } = document::read(row, "document")?;
         Ok(Self { plan, catalog_group, created_at: row.try_get("created_at")? })
+    }
+
+    pub(in crate::store) async fn update(connection: &mut PgConnection, plans: &[Self]) -> Result<()> {
+        let mut bindings = Bindings::default();
+        let table = Self::table(&mut bindings, plans);
+        let update = format!("UPDATE plans SET {} FROM {} WHERE plans.id = r.id", table.assignments(1), table.source());
+        bindings.query(update)?.execute(connection).await?;
+        Ok(())
     }
 
     /// The id comes first.

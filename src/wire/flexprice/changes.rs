@@ -12,21 +12,15 @@ use crate::{
     wire::records::Decided,
 };
 
+fn state_met(priced: &Decided) -> State {
+    let (before, decision) = (&priced.before.subscription, priced.decision);
+    decision.built_on(before.settled(priced.now).state).advanced(&before.contract, decision.state.priced_through)
+}
+
 /// The changed rate plan as it stands when the change takes effect, and as the change leaves it.
 pub(super) fn both_sides(priced: &Decided) -> (RatePlan, RatePlan) {
-    let (before, after) = (&priced.before.subscription, &priced.decision.state);
-    let built_on = priced
-        .decision
-        .next
-        .waiting
-        .iter()
-        .map(|waiting| &waiting.state)
-        .find(|state| state.version == priced.change.record.prior_state);
-    let before = built_on.unwrap_or(before.settled(priced.now).state).advanced(&before.contract, after.priced_through);
-    let in_slot = |state: &State| {
-        state.rate_plans.iter().find(|held| held.slot == priced.change.record.slot).unwrap_or(state.base()).clone()
-    };
-    (in_slot(&before), in_slot(after))
+    let in_slot = |state: &State| state.held(priced.change.record.slot).unwrap_or(state.base()).clone();
+    (in_slot(&state_met(priced)), in_slot(&priced.decision.state))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -191,7 +185,8 @@ impl FlexpriceInvoice {
                 period_end: entering.span.end,
                 is_proration: true,
             });
-        let tax_amount = record.net_tax();
+        // Like the subtotal, it is net of what is carried, so that the total is the cash to collect.
+        let tax_amount = record.net_tax() + state_met(priced).purse.tax - priced.decision.state.purse.tax;
         Self {
             subtotal: amounts.first_billing,
             tax_amount,

@@ -62,10 +62,7 @@ async fn plans(connection: &mut PgConnection) -> Result<Listings> {
     let plans =
         plans.iter().map(|row| rows::plan(row, prices.remove(&row.try_get::<Id, _>("id")?).unwrap_or_default()));
     let plans = plans.collect::<Result<Vec<_>>>()?;
-    let mut bindings = Bindings::default();
-    let table = StoredPlan::table(&mut bindings, &plans);
-    let update = format!("UPDATE plans SET {} FROM {} WHERE plans.id = r.id", table.assignments(1), table.source());
-    bindings.query(update)?.execute(connection).await?;
+    StoredPlan::update(connection, &plans).await?;
     Ok(plans.into_iter().map(|stored| (stored.plan.listing.id.clone(), stored.plan.listing)).collect())
 }
 
