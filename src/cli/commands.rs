@@ -8,7 +8,7 @@ use super::{
     database::DatabaseArgs,
     import,
     log::{self, say},
-    serve, tools,
+    serve, verify,
 };
 use crate::store::Access;
 
@@ -49,7 +49,7 @@ pub fn run() -> ExitCode {
     let outcome = match command {
         Command::Serve(args) => serve::serve(args),
         Command::Import(args) => import::import(args),
-        Command::Verify(args) => tools::verify(&args),
+        Command::Verify(args) => verify::verify(&args),
         Command::Migrate(args) => {
             args.with_store(Access::ReadWrite, async |_| Ok(())).map(|()| say("The database is up to date."))
         }

@@ -5,6 +5,6 @@ mod database;
 mod import;
 mod log;
 mod serve;
-mod tools;
+mod verify;
 
 pub use commands::run;
