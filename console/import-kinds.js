@@ -12,7 +12,7 @@ import { badge, count, counted, planName, priceText } from './words.js';
  * @property {string} noun what one created thing is called
  * @property {string} sources the files that go in as they are
  * @property {string} example
- * @property {string[]} fields what a column can be mapped to
+ * @property {string[]} fields what a column can be mapped to; a test in src/sheet/columns/field.rs reads these lists
  * @property {boolean} [keepsMetadata] whether a column can also become an entry of the metadata
  * @property {boolean} [recurs] whether its rows add up to revenue
  * @property {(plans: Map<string, object>) => import('./dom.js').Column[]} columns of the rows as understood

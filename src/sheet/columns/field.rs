@@ -211,3 +211,19 @@ impl Subject {
         names.find(|(field, others)| others.iter().chain([&field.as_str()]).any(is_near)).map(|(field, _)| *field)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn the_console_offers_exactly_the_fields_that_a_file_may_name() {
+        let lists = include_str!("../../../console/import-kinds.js").split("words(`").skip(1);
+        let offered: Vec<BTreeSet<_>> =
+            lists.map(|list| list.split_once('`').unwrap().0.split_whitespace().collect()).collect();
+        let named = |subject: Subject| subject.fields().map(Field::as_str).collect::<BTreeSet<_>>();
+        assert_eq!(offered, [Subject::Subscriptions, Subject::Prices].map(named));
+    }
+}
