@@ -144,6 +144,14 @@ async fn any_layout_goes_in_by_its_mapping() {
 }
 
 #[tokio::test]
+async fn a_warning_names_the_files_own_column() {
+    let world = mid_april().await;
+    let file = "plan_id,currency,billing_period,subscription_started_at,subscription_canceled_at\n\
+        pro,USD,month,2024-01-02,2024-07-02\n";
+    assert_eq!(warned(&world.api.import("", file).await.is(200)), [(2, "subscription_canceled_at")]);
+}
+
+#[tokio::test]
 async fn own_columns_carry_periods_discounts_and_tax() {
     let world = mid_april().await;
     let file = "id,plan_id,currency,billing_period,start_date,current_period_start,current_period_end,status,\
