@@ -13,7 +13,7 @@ use crate::{
 
 /// What settles a file's ambiguities, and whether to store it. It is part of a stored fingerprint, so an option that
 /// was added later is left out unless it is set.
-#[derive(Clone, Default, Serialize)]
+#[derive(Serialize)]
 pub(crate) struct ImportOptions {
     pub dry_run: bool,
     pub date_order: Option<DateOrder>,

@@ -101,7 +101,7 @@ fn split(cell: &str) -> (&str, Option<&str>) {
 }
 
 fn parts(date: &str) -> Option<[&str; 3]> {
-    if date.len() == 8 && date.bytes().all(|byte| byte.is_ascii_digit()) {
+    if date.len() == 8 && is_digits(date) {
         return Some([&date[..4], &date[4..6], &date[6..]]);
     }
     let words = date.split(|letter: char| letter.is_whitespace() || "-/.,".contains(letter));

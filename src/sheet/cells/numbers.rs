@@ -2,7 +2,7 @@
 
 use super::{
     conventions::{Conventions, DecimalMark},
-    text::has_exponent,
+    text::{has_exponent, is_digits},
 };
 use crate::engine::{Amount, Currency, Percent, Refusal};
 
@@ -12,7 +12,6 @@ fn plain(text: &str, mark: DecimalMark) -> Option<String> {
     let text = text.strip_prefix('+').unwrap_or(text);
     let (whole, fraction) = text.split_once(decimal).unwrap_or((text, "0"));
     let whole = if whole.is_empty() && text.len() > 1 { "0" } else { whole };
-    let digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
     let groups: Vec<&str> = whole.split([thousands, ' ', '\u{a0}', '\u{202f}', '\'', '’']).collect();
     let well_grouped = match groups[..] {
         [_] | [] => true,
@@ -22,7 +21,7 @@ fn plain(text: &str, mark: DecimalMark) -> Option<String> {
             first.len() <= 3 && !first.starts_with('0') && last.len() == 3 && (even(3) || even(2))
         }
     };
-    (well_grouped && groups.iter().all(|group| digits(group)) && digits(fraction))
+    (well_grouped && groups.iter().all(|group| is_digits(group)) && is_digits(fraction))
         .then(|| format!("{}.{fraction}", groups.concat()))
 }
 

@@ -20,7 +20,7 @@ impl Length {
         }
     }
 
-    pub fn of_one(period: BillingPeriod) -> Self {
+    fn of_one(period: BillingPeriod) -> Self {
         match period {
             BillingPeriod::Daily => Self::Days(1),
             BillingPeriod::Weekly => Self::Days(7),

@@ -110,7 +110,6 @@ fn convert_item(
         }
         _ => Some(Charge::Tiered),
     };
-    let period_end = moment(item.current_period_end.or(source.current_period_end));
     Ok(Some(Item {
         plan_id: price.product.as_ref().map(|product| product.id().clone()),
         external_id: Some(price.id.clone()),
@@ -119,7 +118,7 @@ fn convert_item(
         quantity: Some(i64::from(quantity).try_into()?),
         charge,
         period_start: moment(item.current_period_start.or(source.current_period_start)),
-        period_end,
+        period_end: moment(item.current_period_end.or(source.current_period_end)),
     }))
 }
 
