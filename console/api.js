@@ -15,6 +15,11 @@ export class Problem extends Error {
     super(detail);
     Object.assign(this, { status, code, errors, requestId });
   }
+
+  /** Whether the same request may yet succeed. */
+  get isPassing() {
+    return this.code === 'unreachable' || this.status >= 500;
+  }
 }
 
 const unreachable = () => new Problem({ code: 'unreachable', detail: 'the service did not answer; try again' });
@@ -105,14 +110,17 @@ export async function write(route, body = {}, { query } = {}) {
   }
 }
 
-/** The whole catalog, by id. @returns {Promise<Map<string, object>>} */
-export async function loadPlans(signal) {
-  const plans = new Map();
+/** Every item of a list, however many pages it has. */
+export async function getAll(route, { query, signal }) {
+  const items = [];
   let cursor;
   do {
-    const page = await get('/plans', { query: { limit: 1000, cursor }, signal });
-    for (const plan of page.data) plans.set(plan.id, plan);
+    const page = await get(route, { query: { ...query, limit: 1000, cursor }, signal });
+    items.push(...page.data);
     cursor = page.next_cursor;
   } while (cursor);
-  return plans;
+  return items;
 }
+
+/** The whole catalog, by id. @returns {Promise<Map<string, object>>} */
+export const loadPlans = async (signal) => new Map((await getAll('/plans', { signal })).map((plan) => [plan.id, plan]));

@@ -6,7 +6,7 @@ import { card, h } from './dom.js';
 import { select } from './fields.js';
 import { finder } from './finder.js';
 import { isZero, money, negated, signedMoney } from './money.js';
-import { badge, cause, counted, holder, interval, planName } from './words.js';
+import { badge, cause, counted, holder, perInterval, planName } from './words.js';
 
 const OUTCOMES = [
   ['', 'All rows'],
@@ -37,7 +37,7 @@ function due({ first_billing_amount: amount, carry_forward: carried }) {
 export async function batchRows(visit, plans) {
   const terms = (it, currency) =>
     it && [
-      `${money(it.period_amount, currency)} / ${interval(it)}`,
+      perInterval(it.period_amount, currency, it),
       h('small', `${planName(plans, it.plan_id)}, ${counted(it.quantity, 'seat')}`),
     ];
   const { parts, refresh } = await finder(visit, {

@@ -1,10 +1,10 @@
 // Controls that several forms share. Each is named after its field in the request.
 
-import { input, select } from './fields.js';
+import { choicesOf, input, select } from './fields.js';
 import { PERIODS } from './words.js';
 
 export const UNCHANGED = ['', 'Unchanged'];
-export const PERIOD_CHOICES = Object.entries(PERIODS).map(([value, [name]]) => [value, name]);
+export const PERIOD_CHOICES = choicesOf(PERIODS);
 
 /** By group, grade and name, with archived plans last. */
 export function sortedPlans(plans) {

@@ -1,6 +1,6 @@
 // Choosing the subscriptions of a batch, and having it priced.
 
-import { Problem, get, path, write } from './api.js';
+import { Problem, get, getAll, path, write } from './api.js';
 import { PERIOD_CHOICES, planChoices } from './choices.js';
 import { button, fill, h } from './dom.js';
 import { checkbox, field, form, pair, reveal, select, setValues, valuesOf } from './fields.js';
@@ -11,13 +11,7 @@ const LOOKUPS_AT_ONCE = 8;
 const names = (text) => text && [...new Set(text.split(/[\s,;]+/).filter(Boolean))];
 
 async function subscriptionsNamed(name) {
-  const found = [];
-  let cursor;
-  do {
-    const page = await get('/subscriptions', { query: { customer_id: name, limit: 1000, cursor } });
-    found.push(...page.data);
-    cursor = page.next_cursor;
-  } while (cursor);
+  const found = await getAll('/subscriptions', { query: { customer_id: name } });
   const own = await get(path`/subscriptions/${name}`).catch((error) => {
     if (error.status !== 404) throw error;
   });

@@ -2,6 +2,9 @@
 
 import { h, newId } from './dom.js';
 
+/** Milliseconds without input, after which a form acts on what it holds. */
+export const TYPING_PAUSE = 150;
+
 /** The hint is always there, so that it can be filled in later. */
 export function field(label, control, hint) {
   const note = h('small.hint', { id: newId() }, hint);
@@ -14,20 +17,15 @@ export const input = (label, name, attributes, hint) =>
   field(label, h('input', { name, autocomplete: 'off', ...attributes }), hint);
 
 /** @param {Array<[value: string, text: string]>} choices the first is the default */
-export function select(label, name, choices, { hint, required } = {}) {
-  return field(
-    label,
-    h(
-      'select',
-      { name, required },
-      choices.map(([value, text]) => h('option', { value }, text)),
-    ),
-    hint,
-  );
+export function select(label, name, choices, attributes) {
+  const options = choices.map(([value, text]) => h('option', { value }, text));
+  return field(label, h('select', { name, ...attributes }, options));
 }
 
-export const amountInput = (label, name, attributes, hint) =>
-  input(label, name, { inputmode: 'decimal', ...attributes }, hint);
+/** The choices of a table such as `{ value: [text, hint] }`. */
+export const choicesOf = (table) => Object.entries(table).map(([value, [text]]) => [value, text]);
+
+export const amountInput = (label, name, attributes) => input(label, name, { inputmode: 'decimal', ...attributes });
 
 export const dateInput = (label, name, attributes, hint) =>
   input(label, name, { type: 'date', min: '1970-01-01', max: '2200-12-31', ...attributes }, hint);

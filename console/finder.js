@@ -1,12 +1,10 @@
 // A list with filters, which are kept in the address so that Back and a shared link find the same rows.
 
 import { fill, h } from './dom.js';
-import { form, setValues, valuesOf } from './fields.js';
+import { TYPING_PAUSE, form, setValues, valuesOf } from './fields.js';
 import { pagedTable } from './paging.js';
 import { markFaults, problemNotice } from './problem.js';
 import { counted } from './words.js';
-
-const TYPING_PAUSE = 150;
 
 /**
  * @param {import('./main.js').Visit} visit

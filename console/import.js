@@ -62,9 +62,8 @@ async function importPage(kind, { isAdmin, signal: left }) {
     }
     fill(outcome, problemNotice(error));
     markFaults(upload, error);
-    const passing = error.code === 'unreachable' || error.status >= 500;
-    if (passing && !store) outcome.append(button('button.more', 'Check again', () => send(false)));
-    setAvailable(importButton, passing && store);
+    if (error.isPassing && !store) outcome.append(button('button.more', 'Check again', () => send(false)));
+    setAvailable(importButton, error.isPassing && store);
     fill(report, remarksCard('Faults', located));
   }
 

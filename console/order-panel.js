@@ -5,7 +5,7 @@ import { upcomingTable } from './bill.js';
 import { moment } from './dates.js';
 import { confirm } from './dialog.js';
 import { button, fill, h, setAvailable, toast } from './dom.js';
-import { form } from './fields.js';
+import { TYPING_PAUSE, form } from './fields.js';
 import { money } from './money.js';
 import { orderEditor } from './order-editor.js';
 import { markFaults, problemNotice } from './problem.js';
@@ -13,7 +13,6 @@ import { prorationFigure } from './proration.js';
 import { displacements, headlineAmount, recordHeading, recordLedger, waits, warnings } from './record.js';
 import { changeTitle } from './titles.js';
 
-const TYPING_PAUSE = 150;
 const BILLS_SHOWN = 4;
 const STALE = Symbol('stale');
 
@@ -115,8 +114,7 @@ export function orderPanel(account, draft) {
       setAvailable(commitButton, isAdmin);
     } catch (error) {
       if (signal.aborted) return;
-      const passing = error.code === 'unreachable' || error.status >= 500;
-      showUnpriced([problemNotice(error), passing && h('p', button('button', 'Preview again', price))], error);
+      showUnpriced([problemNotice(error), error.isPassing && h('p', button('button', 'Preview again', price))], error);
     }
   }
 

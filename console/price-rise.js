@@ -3,7 +3,7 @@
 import { loadPlans } from './api.js';
 import { batchForm, cohortFields } from './cohort.js';
 import { card, fill, h, pageHeading, table } from './dom.js';
-import { amountInput, dateInput, pair, reveal, select, setHint, valuesOf } from './fields.js';
+import { amountInput, choicesOf, dateInput, pair, reveal, select, setHint, valuesOf } from './fields.js';
 import { money, raised } from './money.js';
 import { interval } from './words.js';
 
@@ -24,8 +24,6 @@ const TIMINGS = {
     'The rest of each period is credited at the old price and charged at the new, in a bill of that day.',
   ],
 };
-
-const choices = (options) => Object.entries(options).map(([value, [name]]) => [value, name]);
 
 /** What the rise does to someone who pays the catalog's prices. */
 function examples(plan, { currency, billing_period: period }, percent) {
@@ -57,7 +55,7 @@ export async function priceRisePage({ query, now, signal }) {
   const size = h(
     'fieldset.fields',
     pair(
-      select('Raise', 'size', choices(SIZES)),
+      select('Raise', 'size', choicesOf(SIZES)),
       amountInput('Percent', 'price_change_percent', {
         required: true,
         pattern: PERCENT,
@@ -73,7 +71,7 @@ export async function priceRisePage({ query, now, signal }) {
   const timing = h(
     'fieldset.fields',
     dateInput('From', 'from', { required: true, min: now.slice(0, 10) }),
-    select('Takes effect', 'timing', choices(TIMINGS)),
+    select('Takes effect', 'timing', choicesOf(TIMINGS)),
   );
 
   function order() {

@@ -6,7 +6,7 @@ import { facts, h } from './dom.js';
 import { ledger } from './ledger.js';
 import { isZero, money, negated } from './money.js';
 import { changeTitle } from './titles.js';
-import { badge, capitalised, counted, interval } from './words.js';
+import { badge, capitalised, counted, perInterval } from './words.js';
 
 const does = (record, type) => record.actions?.some((action) => action.type === type);
 const ends = (record) => record.kind === 'subscription_ended' || does(record, 'end');
@@ -30,7 +30,7 @@ export function recordHeading(record, { subscription, plans }) {
   const terms =
     record.to_plan_id &&
     (does(record, 'change') || does(record, 'add')) &&
-    `${counted(record.quantity, 'seat')} at ${money(record.unit_amount, currency)} / ${interval(record)}`;
+    `${counted(record.quantity, 'seat')} at ${perInterval(record.unit_amount, currency, record)}`;
   const [label, amount] = headlineAmount(record);
   const left = ends(record) ? 'owed to the customer' : 'of credit carried forward';
   return h(

@@ -4,7 +4,7 @@ import { date, dateIn, moment } from './dates.js';
 import { h, stats, table, whole } from './dom.js';
 import { isZero, money, negated } from './money.js';
 import { discountText } from './titles.js';
-import { count, interval } from './words.js';
+import { count, perInterval } from './words.js';
 
 function milestone(it) {
   const [label, instant] = {
@@ -67,7 +67,7 @@ function ratePlans(subscription) {
         number: true,
         cell: (it) => (it.tiers_mode ? `${it.tiers_mode} tiers` : money(it.unit_amount)),
       },
-      { title: 'Price', number: true, cell: (it) => `${money(it.period_amount, currency)} / ${interval(it)}` },
+      { title: 'Price', number: true, cell: (it) => perInterval(it.period_amount, currency, it) },
       { title: 'Value of the period', number: true, cell: (it) => money(it.current_period_paid) },
     ],
     [subscription, ...addOns],

@@ -7,7 +7,7 @@ import { h, pageHeading } from './dom.js';
 import { input, select } from './fields.js';
 import { finder } from './finder.js';
 import { money } from './money.js';
-import { badge, capitalised, count, counted, interval, subscriptionLink } from './words.js';
+import { badge, capitalised, count, counted, perInterval, subscriptionLink } from './words.js';
 
 const STATUSES = ['active', 'trialing', 'future', 'paused', 'ended'];
 
@@ -29,7 +29,7 @@ const COLUMNS = [
     cell: (it) => [it.plan_name, it.add_ons.length > 0 && h('small', `and ${counted(it.add_ons.length, 'add-on')}`)],
   },
   { title: 'Seats', number: true, cell: (it) => count(it.quantity) },
-  { title: 'Base plan price', number: true, cell: (it) => `${money(it.period_amount, it.currency)} / ${interval(it)}` },
+  { title: 'Base plan price', number: true, cell: (it) => perInterval(it.period_amount, it.currency, it) },
   {
     title: 'Next bill, before tax',
     number: true,

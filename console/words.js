@@ -30,9 +30,12 @@ export const subscriptionLink = (id) => h('a', { href: `#/subscriptions/${id}` }
 /** A subscription's link, over its customer. */
 export const holder = (it) => [subscriptionLink(it.subscription_id), it.customer_id && h('small', it.customer_id)];
 
+/** `30.00 USD / month`. */
+export const perInterval = (amount, currency, terms) => `${money(amount, currency)} / ${interval(terms)}`;
+
 /** What one seat costs, or that it depends on how many there are. */
 export function priceText(price) {
-  const each = `${money(price.amount, price.currency)} / ${interval(price)}`;
+  const each = perInterval(price.amount, price.currency, price);
   return price.tiers_mode ? `${each} for one seat, ${price.tiers_mode} tiers` : each;
 }
 
