@@ -5,7 +5,7 @@ import axe from 'axe-core';
 
 const PHONE = { width: 375, height: 740 };
 
-async function violations(page) {
+export async function violations(page) {
   if (!(await page.evaluate(() => 'axe' in globalThis))) await page.evaluate(axe.source);
   const found = await page.evaluate(async () => (await globalThis.axe.run({ resultTypes: ['violations'] })).violations);
   return found.flatMap(({ id, nodes }) =>

@@ -1,31 +1,47 @@
-// A service with an empty database, for a test that cannot share the demo's.
+// Programs that a test starts for itself, such as a service when it cannot share the run's.
 
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 
-const TARGET = process.env.CARGO_TARGET_DIR ?? fileURLToPath(new URL('../../target', import.meta.url));
+export const inRepository = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+
+const TARGET = process.env.CARGO_TARGET_DIR ?? inRepository('target');
 const BINARY = process.env.PLANSHIFT_BIN ?? join(TARGET, 'debug', 'planshift');
 
-/** @param {Record<string, string>} settings its environment @returns {Promise<{origin: string, stop: () => Promise<void>}>} */
+/** Returns once the program has printed its first line. */
+export async function start(program, args, settings) {
+  const child = spawn(program, args, { env: { ...process.env, ...settings } });
+  let log = '';
+  child.stderr.on('data', (text) => (log += text));
+  const exit = once(child, 'exit');
+  const [greeting] = await Promise.race([once(createInterface(child.stdout), 'line'), exit.then(() => [])]);
+  assert.ok(greeting, `${program} did not start: ${log}`);
+  const stop = async () => {
+    child.kill();
+    await exit;
+  };
+  return { greeting, stop };
+}
+
+/** A service with a new database. Stopping it fails if `planshift verify` finds a difference there. */
 export async function startService(settings) {
   const folder = await mkdtemp(join(tmpdir(), 'planshift-'));
-  const args = ['serve', '--test-clock', '--listen', '127.0.0.1:0', '--data-dir', join(folder, 'data')];
-  const service = spawn(BINARY, args, { env: { ...process.env, DATABASE_URL: '', ...settings } });
-  let log = '';
-  service.stderr.on('data', (text) => (log += text));
-  const exit = once(service, 'exit');
-  const [greeting] = await Promise.race([once(createInterface(service.stdout), 'line'), exit.then(() => [])]);
-  assert.ok(greeting, `the service did not start: ${log}`);
+  const database = ['--database-url', '', '--data-dir', join(folder, 'data')];
+  const service = await start(BINARY, ['serve', '--test-clock', '--listen', '127.0.0.1:0', ...database], settings);
   const stop = async () => {
-    service.kill();
-    await exit;
-    await rm(folder, { recursive: true });
+    try {
+      await promisify(execFile)(BINARY, ['verify', ...database]);
+    } finally {
+      await service.stop();
+      await rm(folder, { recursive: true });
+    }
   };
-  return { origin: greeting.split(' ').at(-1), stop };
+  return { origin: service.greeting.split(' ').at(-1), stop };
 }

@@ -2,7 +2,8 @@
 // that a year. With 20 of 30 days left, a credit is two thirds rounded up, and a charge two thirds rounded half up.
 
 import assert from 'node:assert/strict';
-import { api, rows, setClock, shows, visitTest, WIDTHS } from './picker-support.js';
+import { rows, shows, visitTest, WIDTHS } from './picker-support.js';
+import { api, setClock } from './support.js';
 
 const invoices = (visit) => rows(visit.page.getByRole('table', { name: 'Invoices' }))
   .then((found) => found.map((row) => row.replace(/^INV-\d+ /, '')));

@@ -1,8 +1,8 @@
 // From an empty service to a price rise, and back.
 
 import assert from 'node:assert/strict';
-import { fileURLToPath } from 'node:url';
 import { audit } from './audit.js';
+import { inRepository } from './own-service.js';
 import {
   api,
   button,
@@ -21,7 +21,7 @@ import {
   table,
 } from './support.js';
 
-const file = (name) => fileURLToPath(new URL(`files/${name}`, import.meta.url));
+const file = (name) => inRepository(`tests/browser/files/${name}`);
 const nextBills = async (id) =>
   (await api('GET', `/subscriptions/${id}/upcoming?limit=3`)).data.map((bill) => bill.total);
 const section = (page, name) => link(page.getByRole('navigation'), name).click();

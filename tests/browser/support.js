@@ -14,6 +14,8 @@ export const SERVICE = setting('PLANSHIFT_URL');
 export const ADMIN = setting('PLANSHIFT_ADMIN_KEY');
 export const VIEWER = setting('PLANSHIFT_VIEWER_KEY');
 
+export const DESKTOP = { width: 1280, height: 900 };
+
 /** Each test starts here: 10 of April's 30 days are used, and 20 remain. */
 const NOW = '2025-04-11T10:00:00Z';
 
@@ -32,6 +34,17 @@ export const usd = (cents) => `${figure(cents)} USD`;
 
 /** The service of the test that is running. */
 let origin = SERVICE;
+
+/** Starts another service, which takes the place of the run's until it is stopped. */
+export async function ownService(settings) {
+  const service = await startService({ PLANSHIFT_API_KEYS: `ops:admin:${ADMIN}`, ...settings });
+  origin = service.origin;
+  const stop = () => {
+    origin = SERVICE;
+    return service.stop();
+  };
+  return { origin, stop };
+}
 
 export async function api(method, path, body) {
   const headers = { authorization: `Bearer ${ADMIN}`, 'content-type': 'application/json' };
@@ -85,28 +98,16 @@ before(async () => {
 
 after(() => browser?.close());
 
-/** Also fails on a policy violation, an uncaught error or a request to another origin. */
-async function withPage(body) {
+/** Gives `body` a new browser context, and a list of faults that must stay empty. An uncaught error is one. */
+export async function withContext(options, body) {
   await setClock(NOW);
   // West of every subscription here, so a date shown in the browser's own zone would be a day early.
-  const context = await browser.newContext({ viewport: { width: 1280, height: 900 }, timezoneId: 'Pacific/Honolulu' });
+  const timezoneId = 'Pacific/Honolulu';
+  const context = await browser.newContext({ viewport: DESKTOP, timezoneId, ...options });
   const faults = [];
   context.on('weberror', (event) => faults.push(`page error: ${event.error().stack}`));
-  await context.route(
-    (url) => url.origin !== origin,
-    (route) => {
-      faults.push(`request to ${route.request().url()}`);
-      return route.abort();
-    },
-  );
-  await context.exposeFunction('reportViolation', (what) => faults.push(`policy violation: ${what}`));
-  await context.addInitScript(() =>
-    addEventListener('securitypolicyviolation', (event) =>
-      globalThis.reportViolation(`${event.violatedDirective} ${event.blockedURI}`),
-    ),
-  );
   try {
-    await body(await context.newPage());
+    await body(context, faults);
   } finally {
     await context.close();
     // A fault explains a failure better than the wait that it caused.
@@ -114,19 +115,32 @@ async function withPage(body) {
   }
 }
 
+/** Also fails on a policy violation or a request to another origin. */
+const withPage = (body) =>
+  withContext({}, async (context, faults) => {
+    await context.route(
+      (url) => url.origin !== origin,
+      (route) => {
+        faults.push(`request to ${route.request().url()}`);
+        return route.abort();
+      },
+    );
+    await context.exposeFunction('reportViolation', (what) => faults.push(`policy violation: ${what}`));
+    await context.addInitScript(() =>
+      addEventListener('securitypolicyviolation', (event) =>
+        globalThis.reportViolation(`${event.violatedDirective} ${event.blockedURI}`),
+      ),
+    );
+    await body(await context.newPage());
+  });
+
 export const pageTest = (name, body) => test(name, () => withPage(body));
 
 /** The same, against an empty service of its own. @param {() => Promise<object>} settings gives its environment */
 export function emptyServiceTest(name, body, settings = async () => ({})) {
   test(name, async () => {
-    const service = await startService({ PLANSHIFT_API_KEYS: `ops:admin:${ADMIN}`, ...(await settings()) });
-    origin = service.origin;
-    try {
-      await withPage(body);
-    } finally {
-      origin = SERVICE;
-      await service.stop();
-    }
+    const service = await ownService(await settings());
+    await withPage(body).finally(service.stop);
   });
 }
 
