@@ -33,3 +33,8 @@ pub mod internal {
         postgres::{Cluster, ClusterError},
     };
 }
+
+/// Runs the manual's example with the other doctests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPage;
