@@ -37,19 +37,16 @@ pub(super) async fn up_to_date(
     plans: &[&str],
     now: Instant,
 ) -> Result<Loaded> {
-    transaction.lock_subscriptions(ids).await?;
-    loop {
-        let loaded = transaction.load(ids, plans).await?;
-        let mut is_settled = true;
-        // A few at a time, since each may bring many bills.
-        for some in ids.chunks(50) {
-            let writes: Vec<Write> =
-                some.iter().filter_map(|id| catching_up(&*found(&loaded, id).ok()?, now)).collect();
-            is_settled &= writes.is_empty();
+    // A few at a time, since each may bring many bills.
+    for due in transaction.lock_subscriptions(ids, now).await?.chunks(50) {
+        loop {
+            let loaded = transaction.load(due, &[]).await?;
+            let writes: Vec<Write> = due.iter().filter_map(|id| catching_up(&*found(&loaded, id).ok()?, now)).collect();
+            if writes.is_empty() {
+                break;
+            }
             transaction.write_locked(&writes).await?;
         }
-        if is_settled {
-            return Ok(loaded);
-        }
     }
+    Ok(transaction.load(ids, plans).await?)
 }

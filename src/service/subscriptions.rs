@@ -75,7 +75,7 @@ impl Service {
         }
         self.idempotently(call, |mut transaction| async move {
             let ids = std::slice::from_ref(id);
-            transaction.lock_subscriptions(ids).await?;
+            transaction.lock_subscriptions(ids, self.clock.now()).await?;
             let found = transaction.load(ids, &[]).await?.subscription(id)?;
             let mut stored = Arc::unwrap_or_clone(found.ok_or_else(|| Error::not_found("subscription", id))?);
             let now = self.clock.now();

@@ -18,6 +18,9 @@ use super::{
 };
 use crate::engine::Id;
 
+/// A connection keeps buffers as large as its largest statement.
+const WRITES_PER_STATEMENT: usize = 250;
+
 /// The database. Cloning it is cheap.
 #[derive(Clone)]
 pub(crate) struct Store {
@@ -104,8 +107,11 @@ impl Transaction {
 
     /// For subscriptions that this transaction locked before it read them, so that no write can lose.
     pub async fn write_locked(&mut self, writes: &[Write]) -> Result<()> {
-        let all_won =
-            writes.is_empty() || write_all(&mut self.0, writes, Locks::Held).await?.into_iter().all(|won| won);
-        all_won.then_some(()).ok_or_else(|| StoreError::unexpected("a locked subscription has moved"))
+        for some in writes.chunks(WRITES_PER_STATEMENT) {
+            if write_all(&mut self.0, some, Locks::Held).await?.contains(&false) {
+                return Err(StoreError::unexpected("a locked subscription has moved"));
+            }
+        }
+        Ok(())
     }
 }

@@ -88,15 +88,15 @@ impl Catalog {
 }
 
 pub(crate) struct Loaded {
-    /// A subscription that cannot be read fails alone.
-    subscriptions: HashMap<Id, Result<Arc<StoredSubscription>>>,
+    subscriptions: HashMap<Id, PgRow>,
     pub catalog: Arc<Catalog>,
     keys: Vec<PgRow>,
 }
 
 impl Loaded {
+    /// Parses it on each call, so one that cannot be read fails alone, and a chunk is never in memory twice.
     pub fn subscription(&self, id: &Id) -> Result<Option<Arc<StoredSubscription>>> {
-        self.subscriptions.get(id).cloned().transpose()
+        self.subscriptions.get(id).map(|row| self.catalog.subscription(row)).transpose()
     }
 
     fn answer(&self, key: &IdempotencyKey) -> Result<Option<StoredAnswer>> {
@@ -160,18 +160,20 @@ fn statement(wanted: Wanted) -> (String, Bindings) {
         FROM held
         UNION ALL
         SELECT 'plan', id, number, created_at, format, document, NULL, NULL, NULL, NULL, NULL FROM plans
-        WHERE id = ANY ({plans} || ARRAY(SELECT DISTINCT unnest(string_to_array(plan_ids, ',')) FROM held))
+        WHERE id = ANY ({plans} || (SELECT string_to_array(string_agg(plan_ids, ','), ',') FROM (SELECT DISTINCT plan_ids FROM held) lists))
             OR number = ANY ({plans}) {open}"
     );
     if !wanted.keys.is_empty() {
-        let keys = bindings.table(wanted.keys).column("caller", |it| &it.caller).column("key", |it| &*it.key).source();
+        // No join, which a plan made while the table was empty would answer by reading all of it.
+        let callers = bindings.value(wanted.keys.iter().map(|it| &it.caller).collect::<Vec<_>>());
+        let keys = bindings.value(wanted.keys.iter().map(|it| &*it.key).collect::<Vec<_>>());
         sql = format!(
             r#"SELECT *, NULL::smallint AS recipe, NULL::bytea AS digest, NULL::smallint AS status, NULL AS location,
                 NULL AS etag, NULL::bytea AS body
             FROM ({sql}) parts
             UNION ALL
             SELECT 'key', k.key, k.caller, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, recipe, digest, status, location, etag, body
-            FROM {keys} JOIN idempotency_keys k ON (k.caller, k.key) = (r.caller, r.key)"#
+            FROM idempotency_keys k WHERE k.caller = ANY ({callers}) AND k.key = ANY ({keys})"#
         );
     }
     let held = "id, created_at, format, document, customer_id, metadata, stamp, bills_issued, bills_from, plan_ids";
@@ -180,15 +182,15 @@ fn statement(wanted: Wanted) -> (String, Bindings) {
 
 async fn read(connection: &mut PgConnection, wanted: Wanted<'_>) -> Result<Loaded> {
     let (sql, bindings) = statement(wanted);
-    let (mut catalog, mut held, mut keys) = (Catalog::default(), Vec::with_capacity(wanted.ids.len()), Vec::new());
+    let (mut catalog, mut keys) = (Catalog::default(), Vec::new());
+    let mut subscriptions = HashMap::with_capacity(wanted.ids.len());
     for row in bindings.query(sql)?.fetch_all(connection).await? {
         match row.try_get("part")? {
-            "subscription" => held.push(row),
+            "subscription" => drop(subscriptions.insert(row.try_get("id")?, row)),
             "plan" => catalog.add(&row)?,
             _ => keys.push(row),
         }
     }
     catalog.plans.sort_unstable_by(|one, other| one.plan.listing.id.cmp(&other.plan.listing.id));
-    let subscriptions = held.iter().map(|row| Ok((row.try_get("id")?, catalog.subscription(row))));
-    Ok(Loaded { subscriptions: subscriptions.collect::<Result<_>>()?, catalog: Arc::new(catalog), keys })
+    Ok(Loaded { subscriptions, catalog: Arc::new(catalog), keys })
 }

@@ -98,12 +98,15 @@ impl Transaction {
         Ok(())
     }
 
-    /// Waits for each in order of id, so that two transactions never wait for each other.
-    pub async fn lock_subscriptions(&mut self, ids: &[Id]) -> Result<()> {
-        let lock = sqlx::query(
-            "SELECT count(*) FROM (SELECT FROM subscriptions WHERE id = ANY ($1) ORDER BY id FOR NO KEY UPDATE) s",
+    /// Waits for each in order of id, so that two transactions never wait for each other. Returns those that time may
+    /// have work for.
+    pub async fn lock_subscriptions(&mut self, ids: &[Id], now: Instant) -> Result<Vec<Id>> {
+        let lock = sqlx::query_scalar(
+            "WITH locked AS MATERIALIZED (
+                 SELECT id, next_due_at, bills_from FROM subscriptions WHERE id = ANY ($1) ORDER BY id FOR NO KEY UPDATE
+             )
+             SELECT id FROM locked WHERE next_due_at <= $2 OR bills_from IS NOT NULL",
         );
-        lock.bind(ids).execute(&mut *self.0).await?;
-        Ok(())
+        Ok(lock.bind(ids).bind(now).fetch_all(&mut *self.0).await?)
     }
 }

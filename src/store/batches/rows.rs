@@ -161,16 +161,17 @@ pub(crate) struct RowResult {
 
 impl RowResult {
     pub(super) fn update(bindings: &mut Bindings, batch: Uuid, results: &[Self]) -> String {
-        let batch = bindings.value(batch);
+        // As a column: given one value for all, the planner may walk the whole batch for each chunk.
         let table = bindings
             .table(results)
+            .column("batch_id", |_| batch)
             .column("subscription_id", |it| &it.subscription_id)
             .column("outcome", |it| &it.outcome)
             .column("cause", |it| &it.cause)
             .column("detail", |it| &it.detail)
             .column("change_id", |it| &it.change_id);
-        let its_row = format!("b.batch_id = {batch} AND b.subscription_id = r.subscription_id");
-        format!("UPDATE batch_rows b SET {} FROM {} WHERE {its_row}", table.assignments(1), table.source())
+        let its_row = "b.batch_id = r.batch_id AND b.subscription_id = r.subscription_id";
+        format!("UPDATE batch_rows b SET {} FROM {} WHERE {its_row}", table.assignments(2), table.source())
     }
 
     pub fn committed(subscription_id: Id, change: Uuid) -> Self {
