@@ -36,8 +36,8 @@ const SETTINGS: &str = "SET statement_timeout = '4s'; SET idle_in_transaction_se
     SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
     SELECT set_config('client_connection_check_interval', '1s', false) WHERE version() LIKE '%linux%'";
 
-/// Planning a lane's statement costs more than running it, so it is planned once. Every lookup in it has an index, and
-/// a plan made while a table was small must not read all of it once it is large.
+/// Planning a lane's statement costs more than running it, so it is planned once, and held to its indexes. An update
+/// that was planned for a table of a few rows may still walk all of one, until autovacuum analyses that table again.
 const LANE_SETTINGS: &str = "SET plan_cache_mode = force_generic_plan;
     SET enable_seqscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off";
 

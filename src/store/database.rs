@@ -93,7 +93,7 @@ impl Transaction {
     }
 
     /// For a chunk of rows that are found by key. Every chunk runs the same statements, and planning them would take
-    /// a twentieth of its time; a plan that is kept must not scan a table because it once was small.
+    /// a twentieth of its time, so their plans are kept and held to their indexes, as a lane's are.
     pub(super) async fn plan_for_chunks(&mut self) -> Result<()> {
         let settings = "SET LOCAL statement_timeout = '10min'; SET LOCAL plan_cache_mode = force_generic_plan;
             SET LOCAL enable_seqscan = off; SET LOCAL enable_hashjoin = off; SET LOCAL enable_mergejoin = off";

@@ -164,16 +164,15 @@ fn statement(wanted: Wanted) -> (String, Bindings) {
             OR number = ANY ({plans}) {open}"
     );
     if !wanted.keys.is_empty() {
-        // No join, which a plan made while the table was empty would answer by reading all of it.
-        let callers = bindings.value(wanted.keys.iter().map(|it| &it.caller).collect::<Vec<_>>());
-        let keys = bindings.value(wanted.keys.iter().map(|it| &*it.key).collect::<Vec<_>>());
+        let keys = bindings.table(wanted.keys).column("caller", |it| &it.caller).column("key", |it| &*it.key).source();
+        // `LIMIT 1` keeps each lookup an index probe, even in a plan that was made while the table was empty.
         sql = format!(
             r#"SELECT *, NULL::smallint AS recipe, NULL::bytea AS digest, NULL::smallint AS status, NULL AS location,
                 NULL AS etag, NULL::bytea AS body
             FROM ({sql}) parts
             UNION ALL
             SELECT 'key', k.key, k.caller, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, recipe, digest, status, location, etag, body
-            FROM idempotency_keys k WHERE k.caller = ANY ({callers}) AND k.key = ANY ({keys})"#
+            FROM {keys}, LATERAL (SELECT * FROM idempotency_keys WHERE caller = r.caller AND key = r.key LIMIT 1) k"#
         );
     }
     let held = "id, created_at, format, document, customer_id, metadata, stamp, bills_issued, bills_from, plan_ids";

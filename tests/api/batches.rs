@@ -229,7 +229,7 @@ async fn replicas_share_the_pricing() {
     // Each process has three workers, so four chunks at once take both.
     let lock = world.sql("BEGIN; LOCK batch_rows").await;
     let batch = world.api.post("/batches", json!({"filter": {}, "change": to("pro", json!({}))})).await.is(202);
-    world.until_blocked(4, "INSERT INTO batch_rows").await;
+    world.until_blocked(4, "COPY batch_rows").await;
     world.api.move_batch("commit", &batch).await.fails(409, "not_committable");
     world.server.kill().await;
     drop(lock);

@@ -204,3 +204,22 @@ async fn each_http_thread_reads_on_its_own_connection_and_sees_the_latest_write(
     let reading = "pg_stat_activity WHERE datname = current_database() AND query LIKE 'WITH held AS%'";
     assert_eq!(world.count(reading).await, 3);
 }
+
+#[tokio::test]
+async fn a_key_is_found_by_its_index_though_the_table_was_empty_when_that_was_planned() {
+    let mut world = World::mid_april().await;
+    world.sql("ALTER TABLE idempotency_keys SET (autovacuum_enabled = off); ANALYZE idempotency_keys").await;
+    world.sql("VACUUM idempotency_keys").await;
+    for quantity in 2..102 {
+        let keyed = world.api.with("idempotency-key", &format!("key-{quantity}"));
+        keyed.change("s", to("basic", json!({"quantity": quantity}))).await.is(201);
+    }
+    // A connection reports its counts when it ends. Each key was new; scans would have read 0 + 1 + … + 99 entries.
+    world.server.kill().await;
+    let index = "pg_stat_user_indexes WHERE indexrelname = 'idempotency_keys_pkey'";
+    until("the counts are in", async || {
+        (world.count(&format!("{index} AND idx_scan >= 100")).await == 1).then_some(())
+    })
+    .await;
+    assert_eq!(world.count(&format!("{index} AND idx_tup_read < 100")).await, 1);
+}

@@ -65,7 +65,7 @@ async fn flexprices_invoice_is_the_cash_of_its_bill() {
     // 90.00 − 10.00 − 5.00 = 75.00, and 19% of that is 14.25.
     for (plan, [subtotal, tax, total]) in [("basic", ["0.00"; 3]), ("max", ["75.00", "14.25", "89.25"])] {
         let request = to(plan, json!({"change_at": "immediate"}));
-        let preview = api.post("/v1/subscriptions/s/change/preview", request.clone()).await.is(200);
+        let preview = api.post("/flexprice/v1/subscriptions/s/change/preview", request.clone()).await.is(200);
         assert_has(&preview["next_invoice_preview"], json!({"subtotal": subtotal, "tax_amount": tax, "total": total}));
         assert_has(&api.change("s", request).await.is(201), json!({"due_now": total}));
     }
