@@ -197,6 +197,21 @@ async fn growth(rig: &Rig) {
             row("one subscription, with 12 waiting changes", &service, 3..4).await;
         } else {
             println!("\nImporting {size}: {import:.0} a second, peak memory {memory}.");
+            searches(&service).await;
         }
+    }
+}
+
+async fn searches(service: &Service) {
+    println!("\n| Search | found | median ms |\n|---|--:|--:|");
+    for query in ["status=active", "contains=C1", "contains=c999999", "plan_id=basic&status=paused", "plan_id=max"] {
+        let (mut rounds, mut found) = (Vec::new(), 0);
+        for _ in 0..ROUNDS {
+            let started = Instant::now();
+            let page = service.call(&format!("/subscriptions?limit=50&{query}"), None).await;
+            rounds.push(started.elapsed().as_secs_f64() * 1e3);
+            found = page["data"].as_array().unwrap().len();
+        }
+        println!("| {query} | {found} | {:.0} |", median(rounds, |round| *round));
     }
 }
