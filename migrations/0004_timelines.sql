@@ -108,6 +108,8 @@ CREATE TABLE changes (
     closed_at       timestamptz,
     closed_by       text,
     reverted_by     uuid,
+    -- Once a hold is over, its metadata from before any confirmation, for the event that announced it.
+    held_metadata   jsonb,
     PRIMARY KEY (subscription_id, version),
     CONSTRAINT money_is_conserved CHECK (
         first_billing + carry_forward = charged - credited + opening_balance
@@ -149,7 +151,7 @@ BEGIN
     rest.status := OLD.status; rest.turn := OLD.turn; rest.reverted_by := OLD.reverted_by;
     rest.closed_at := OLD.closed_at; rest.closed_by := OLD.closed_by;
     IF OLD.status = 'held' THEN
-        rest.metadata := OLD.metadata;
+        rest.metadata := OLD.metadata; NEW.held_metadata := coalesce(OLD.held_metadata, OLD.metadata);
     END IF;
     IF NEW.revision > OLD.revision AND OLD.turn IS NULL AND NEW.status = 'scheduled' THEN
         INSERT INTO earlier_figures (subscription_id, version, revision, closed_at, closed_by, format, record)

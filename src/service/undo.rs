@@ -58,7 +58,7 @@ impl Service {
             let change = self.stored_change(&call.caller, id).await?;
             let outcome = match step {
                 Step::Cancel => cancellation(call, &reading, change),
-                Step::Confirm(metadata) => confirmation(&reading, change, metadata.clone()),
+                Step::Confirm(metadata) => confirmation(call, &reading, change, metadata.clone()),
                 Step::Revert => self.reversal(call, &reading, change).await,
             };
             if matches!(outcome, Ok((_, Some(_)))) {
@@ -141,7 +141,12 @@ fn cancellation(call: &Call, Reading { stored, catalog, now }: &Reading, change:
     }
 }
 
-fn confirmation(Reading { stored, catalog, now }: &Reading, change: Change, metadata: Option<Metadata>) -> Outcome {
+fn confirmation(
+    call: &Call,
+    Reading { stored, catalog, now }: &Reading,
+    change: Change,
+    metadata: Option<Metadata>,
+) -> Outcome {
     match change.status {
         ChangeStatus::Applied | ChangeStatus::Reverted if change.record.expires_at.is_some() => Ok((change, None)),
         ChangeStatus::Held => {
@@ -151,7 +156,8 @@ fn confirmation(Reading { stored, catalog, now }: &Reading, change: Change, meta
                 .clone()
                 .merged(metadata.unwrap_or_default())
                 .map_err(|refusal| refusal.under("/metadata"))?;
-            let write = Write::passage(stored, &passage, None, *now).noting(change.record.version, metadata.clone());
+            let write = Write::passage(stored, &passage, Some(&call.caller.name()), *now)
+                .noting(change.record.version, metadata.clone());
             Ok((Change { status: ChangeStatus::Applied, metadata, ..change }, Some(write)))
         }
         status => {

@@ -89,7 +89,8 @@ impl Store {
                  coalesce(c.customer_id, b.customer_id) AS customer_id, coalesce(f.format, c.format, b.format) AS format,
                  coalesce(f.record, c.record) AS record, coalesce(f.closed_at, c.closed_at) AS closed_at,
                  coalesce(f.closed_by, c.closed_by) AS closed_by,
-                 c.metadata, c.created_at, c.created_by, c.batch_id, c.reverts, c.status, c.reverted_by
+                 coalesce(CASE e.type WHEN 'change.held' THEN c.held_metadata END, c.metadata) AS metadata,
+                 c.created_at, c.created_by, c.batch_id, c.reverts, c.status, c.reverted_by
              FROM events e
              LEFT JOIN LATERAL (SELECT * FROM bills WHERE subscription_id = e.subscription_id AND number = e.bill_number LIMIT 1) b ON true
              LEFT JOIN LATERAL (SELECT * FROM changes WHERE subscription_id = e.subscription_id AND version = e.version LIMIT 1) c ON true

@@ -191,7 +191,7 @@ impl ChangeRecord {
             batch_id: change.batch_id,
             closed_at: change.closed_at.filter(|_| is_closed),
             closed_by: change.closed_by.clone().filter(|_| is_closed),
-            reversal_id: change.reverted_by.filter(|_| is_closed),
+            reversal_id: change.reverted_by.filter(|_| status == ChangeStatus::Reverted),
             reverts_change_id: change.reverts,
             quote: None,
             quote_expires_at: None,

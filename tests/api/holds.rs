@@ -138,3 +138,31 @@ async fn confirmation_cancellation_and_expiry_race_to_one_outcome() {
     }
     world.assert_verified().await;
 }
+
+#[tokio::test]
+async fn an_event_stays_as_it_was_whatever_becomes_of_its_change() {
+    let world = World::mid_april().await;
+    let (api, mut log) = (&world.api, Vec::new());
+    let mut log_only_grows = async || {
+        let earlier = std::mem::replace(&mut log, api.all("/events?types=*").await);
+        assert_eq!(log[..earlier.len()], earlier);
+    };
+    let waiting = api.order("s", at_period_end(upgrade())).await.is(201);
+    let hold = api.order("s", held(merged(upgrade(), json!({"metadata": {"cart": "7"}})))).await.is(201);
+    log_only_grows().await;
+
+    // The confirmation leaves the waiting upgrade nothing to do, and reverting it brings that back.
+    api.post(&format!("/changes/{}/confirm", text(&hold["id"])), json!({"metadata": {"payment": "1"}})).await.is(200);
+    let cancelled = json!({"status": "cancelled", "closed_at": "2025-04-16T12:00:00Z", "closed_by": "ops"});
+    assert_has(&api.reread(&waiting).await, cancelled);
+    log_only_grows().await;
+    api.undo("revert", &hold).await.is(200);
+    log_only_grows().await;
+
+    api.set_clock("2025-05-02").await;
+    api.undo("revert", &waiting).await.is(200);
+    log_only_grows().await;
+    let story = story(api, &waiting, 5).await.join(" ").replace("change.", "");
+    assert_eq!(story, "scheduled cancelled scheduled applied reverted");
+    world.assert_verified().await;
+}

@@ -154,7 +154,8 @@ impl<'a> Load<'a> {
 
     async fn act_on(&self, record: &Value, verb: &'static str) -> Result<()> {
         let id = text(&record["id"]);
-        if self.send(verb, Request::post(format!("/changes/{id}/{verb}"), &self.key(), json!({}))).await?.is_some() {
+        let body = if verb == "confirm" { json!({"metadata": {"payment": id}}) } else { json!({}) };
+        if self.send(verb, Request::post(format!("/changes/{id}/{verb}"), &self.key(), body)).await?.is_some() {
             self.told.borrow_mut().moves.insert((id.into(), verb));
         }
         Ok(())
