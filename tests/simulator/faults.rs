@@ -122,7 +122,7 @@ impl<'a> Saboteur<'a> {
                     fleet.set_clock(index, self.now + TimeDelta::seconds(self.dice.random_range(0..90))).await?;
                 }
             }
-            Fault::SplitRenewal => self.split_renewal(victim).await?,
+            Fault::SplitRenewal => self.split_renewal(victim, &database.primary).await?,
         }
         Ok(())
     }
@@ -143,11 +143,12 @@ impl<'a> Saboteur<'a> {
     }
 
     /// The book's period ends for one replica, while another, a second behind, replaces the changes that wait for it.
-    async fn split_renewal(&mut self, ahead: usize) -> Result<()> {
+    async fn split_renewal(&mut self, ahead: usize, primary: &Node) -> Result<()> {
         let (load, fleet) = (self.load, &self.load.stage.fleet);
         self.now = OPENING + TimeDelta::weeks((self.now + TimeDelta::minutes(2) - OPENING).num_weeks() + 1);
         fleet.set_clocks(self.now - TimeDelta::seconds(1)).await?;
         load.batch(0..load.book, &mut self.dice, true).await?;
+        primary.sql(DAWDLE).await?;
         let (behind, over) = ((ahead + 1) % fleet.replicas.len(), Cell::new(false));
         let replace = async |mut dice: StdRng| {
             while !over.get() {
@@ -165,9 +166,16 @@ impl<'a> Saboteur<'a> {
             Ok(())
         };
         tokio::try_join!(replacing, turning)?;
+        primary.sql("DROP FUNCTION dawdle CASCADE").await?;
         fleet.set_clocks(self.now).await
     }
 }
+
+/// Makes each statement that writes events pause after it has taken its snapshot. A race that needs another commit to
+/// fall within a statement then has milliseconds for it.
+const DAWDLE: &str = "
+    CREATE FUNCTION dawdle() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(random() / 25); RETURN NULL; END';
+    CREATE TRIGGER dawdle BEFORE INSERT ON event_outbox EXECUTE FUNCTION dawdle()";
 
 /// Updates the busiest subscriptions over and over, each in a transaction of its own.
 fn backfill(time: Duration) -> String {

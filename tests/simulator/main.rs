@@ -56,6 +56,7 @@ async fn main() -> anyhow::Result<ExitCode> {
     };
     if let Err(error) = outcome {
         stage.journal.find("the run could not go on", format!("{error:#}"));
+        stage.verify().await;
     }
     let passed = stage.journal.report();
     println!("seed {}: {} in {} s", options.seed, if passed { "passed" } else { "FAILED" }, began.elapsed().as_secs());
