@@ -108,6 +108,8 @@ CREATE TABLE changes (
     closed_at       timestamptz,
     closed_by       text,
     reverted_by     uuid,
+    -- Its cancellation was asked for, so no revert brings it back.
+    withdrawn       boolean NOT NULL DEFAULT false,
     -- Once a hold is over, its metadata from before any confirmation, for the event that announced it.
     held_metadata   jsonb,
     PRIMARY KEY (subscription_id, version),
@@ -149,7 +151,7 @@ DECLARE
     rest record := NEW;
 BEGIN
     rest.status := OLD.status; rest.turn := OLD.turn; rest.reverted_by := OLD.reverted_by;
-    rest.closed_at := OLD.closed_at; rest.closed_by := OLD.closed_by;
+    rest.closed_at := OLD.closed_at; rest.closed_by := OLD.closed_by; rest.withdrawn := OLD.withdrawn;
     IF OLD.status = 'held' THEN
         rest.metadata := OLD.metadata; NEW.held_metadata := coalesce(OLD.held_metadata, OLD.metadata);
     END IF;

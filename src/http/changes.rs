@@ -176,6 +176,7 @@ async fn get_change(app: State, caller: Caller, Named(id): Named<Uuid>, _: Query
 /// Cancel a change that waits or is held
 ///
 /// Only while it is `scheduled` or `held`. Changes that wait behind it are priced again. Repeating it is harmless.
+/// On a change that another has cancelled, it keeps that change from coming back when the other is undone.
 #[utoipa::path(post, path = "/changes/{id}/cancel", tag = "Changes",
     responses((status = 200, description = "The record, cancelled", body = ChangeRecord)))]
 async fn cancel_change(

@@ -7,10 +7,10 @@ use uuid::Uuid;
 use super::{
     batch_chunk::{found, up_to_date},
     error::{Error, Result},
-    undo::{plans_to_revert, reversal},
+    undo::{plans_to_revert, reversal, withdrawal},
 };
 use crate::{
-    engine::{Id, Instant, Label, Passage},
+    engine::{Id, Instant, Label},
     store::{
         Change, ChangeStatus, StoredSubscription, Transaction, Write,
         batches::{Chunk, RowResult},
@@ -56,17 +56,15 @@ pub(super) async fn undo(mut transaction: Transaction, chunk: &Chunk, now: Insta
             }
         };
         let now = now.max(stored.subscription.updated_at);
-        let write = |passage| Write::passage(&stored, &passage, Some(&chunk.actor), now);
+        let version = change.record.version;
+        let write = |passage| Write::passage(&stored, &passage, Some(&chunk.actor), now).withdrawing(version);
         match change.status {
             ChangeStatus::Applied => applied.push((stored, change)),
             ChangeStatus::Scheduled => {
                 progress.note(row, stored.subscription.cancel(id, &catalog, now).map(write).map_err(Error::from))
             }
             status => {
-                // It must not come back when the change that displaced it goes. The write is made even if there is
-                // nothing to forget, so that a revert which has already read its history starts again.
-                let next = stored.subscription.forget(id).unwrap_or_else(|| stored.subscription.clone());
-                progress.writes.push(write(Passage { bills: Vec::new(), next, effects: Vec::new() }));
+                progress.writes.extend((status == ChangeStatus::Cancelled).then(|| withdrawal(&stored, &change, now)));
                 progress.leave(row, ALREADY_UNDONE, format!("the change had already been {status}"));
             }
         }

@@ -9,13 +9,13 @@ use super::{
     moves::{Reading, change_of, passing_time},
 };
 use crate::{
-    engine::{ChangeKind, Instant, Label, Metadata, Passage, Past, Plan, Refusal},
+    engine::{ChangeKind, Instant, Label, Metadata, Past, Plan, Refusal},
     store::{Answer, Change, ChangeStatus, Lookup, StoredSubscription, Write},
     wire::problem::Code,
 };
 
-/// The change as it then stands, and the write that makes it so, if one is needed.
-type Outcome = Result<(Change, Option<Write>)>;
+/// The change as it then stands, and the write that makes it so. A repeat is written too, to keep its answer.
+type Outcome = Result<(Change, Write)>;
 
 enum Step {
     Cancel,
@@ -56,25 +56,25 @@ impl Service {
         let (step, describe, again) = (&step, &describe, &lookup);
         let attempt = |reading: Reading| async move {
             let change = self.stored_change(&call.caller, id).await?;
+            let before = change.status;
             let outcome = match step {
                 Step::Cancel => cancellation(call, &reading, change),
                 Step::Confirm(metadata) => confirmation(call, &reading, change, metadata.clone()),
                 Step::Revert => self.reversal(call, &reading, change).await,
             };
-            if matches!(outcome, Ok((_, Some(_)))) {
-                call.check_version(reading.stored.subscription.version)?;
-            } else if self
-                .store
-                .context(again.clone())
-                .await?
-                .subscription
-                .is_some_and(|it| it.stamp != reading.stored.stamp)
-            {
-                // The record was read after the subscription, so it may show a twin of this very request. A verdict
-                // with no write stands only if nothing moved in between; this write is sure to lose, and so to retry.
-                return Ok((Answer::default(), Some(passing_time(&reading.stored, reading.now))));
+            match &outcome {
+                Ok((change, _)) if change.status == before => {}
+                Ok(_) => call.check_version(reading.stored.subscription.version)?,
+                // The record was read after the subscription, so it may show a twin of this very request. A refusal
+                // stands only if nothing moved in between; this write is sure to lose, and so to retry.
+                Err(_) => {
+                    let latest = self.store.context(again.clone()).await?.subscription;
+                    if latest.is_some_and(|it| it.stamp != reading.stored.stamp) {
+                        return Ok((Answer::default(), Some(passing_time(&reading.stored, reading.now))));
+                    }
+                }
             }
-            outcome.map(|(change, write)| (describe(&change, reading.now), write))
+            outcome.map(|(change, write)| (describe(&change, reading.now), Some(write)))
         };
         self.advance(call, lookup.clone(), attempt).await
     }
@@ -86,7 +86,7 @@ impl Service {
         let catalog = self.store.load(&[], &plans_to_revert(stored, &past)).await?.catalog;
         let (id, write) = reversal(stored, (&change, past), &catalog.plans(), (&actor, *now))?;
         let (status, reverted_by) = (ChangeStatus::Reverted, Some(id));
-        Ok((Change { status, closed_at: Some(*now), closed_by: Some(actor), reverted_by, ..change }, Some(write)))
+        Ok((Change { status, closed_at: Some(*now), closed_by: Some(actor), reverted_by, ..change }, write))
     }
 }
 
@@ -118,20 +118,28 @@ fn check_revertible(change: &Change) -> std::result::Result<(), Refusal> {
     }
 }
 
+/// A change that was cancelled only because of another would come back without it. Now it is meant to stay so.
+pub(super) fn withdrawal(stored: &StoredSubscription, change: &Change, now: Instant) -> Write {
+    Write::new(stored, &stored.subscription.forget(change.record.id), now).withdrawing(change.record.version)
+}
+
 fn cancellation(call: &Call, Reading { stored, catalog, now }: &Reading, change: Change) -> Outcome {
     let (subscription, actor, id) = (&stored.subscription, call.caller.name(), change.record.id);
-    let write = |passage| Write::passage(stored, &passage, Some(&actor), *now);
     match change.status {
-        // One that was cancelled only because of another would come back without it. Now it is meant to stay so.
+        // A token could otherwise rid itself of what staff have scheduled, by displacing it first.
+        ChangeStatus::Cancelled if call.caller.author().is_customer() && change.created_by != actor => {
+            Ok((change, Write::new(stored, subscription, *now)))
+        }
         ChangeStatus::Cancelled => {
-            let forgotten = subscription.forget(id).filter(|_| call.caller.must_be_admin().is_ok());
-            Ok((change, forgotten.map(|next| write(Passage { bills: Vec::new(), next, effects: Vec::new() }))))
+            let write = withdrawal(stored, &change, *now);
+            Ok((change, write))
         }
         ChangeStatus::Scheduled | ChangeStatus::Held => {
-            let write = write(subscription.cancel_as(call.caller.author(), id, &catalog.plans(), *now)?);
+            let passage = subscription.cancel_as(call.caller.author(), id, &catalog.plans(), *now)?;
+            let write = Write::passage(stored, &passage, Some(&actor), *now).withdrawing(change.record.version);
             Ok((
                 Change { status: ChangeStatus::Cancelled, closed_at: Some(*now), closed_by: Some(actor), ..change },
-                Some(write),
+                write,
             ))
         }
         status => Err(Error::new(
@@ -148,7 +156,9 @@ fn confirmation(
     metadata: Option<Metadata>,
 ) -> Outcome {
     match change.status {
-        ChangeStatus::Applied | ChangeStatus::Reverted if change.record.expires_at.is_some() => Ok((change, None)),
+        ChangeStatus::Applied | ChangeStatus::Reverted if change.record.expires_at.is_some() => {
+            Ok((change, Write::new(stored, &stored.subscription, *now)))
+        }
         ChangeStatus::Held => {
             let passage = stored.subscription.confirm(change.record.id, &catalog.plans(), *now)?;
             let metadata = change
@@ -158,7 +168,7 @@ fn confirmation(
                 .map_err(|refusal| refusal.under("/metadata"))?;
             let write = Write::passage(stored, &passage, Some(&call.caller.name()), *now)
                 .noting(change.record.version, metadata.clone());
-            Ok((Change { status: ChangeStatus::Applied, metadata, ..change }, Some(write)))
+            Ok((Change { status: ChangeStatus::Applied, metadata, ..change }, write))
         }
         status => {
             Err(Error::new(Code::NotConfirmable, format!("the change is {status}; only a held one can be confirmed")))

@@ -10,11 +10,11 @@ use super::{
     error::{Result, StoreError},
     format::{change::Change, document},
 };
-use crate::engine::{Author, Id, Intent, Past, Record, State};
+use crate::engine::{Id, Intent, Past, Record, State};
 
 impl Store {
-    /// It needs no snapshot in common with the subscription: states never change, and an undo writes every
-    /// subscription whose cancelled change it keeps from coming back.
+    /// It needs no snapshot in common with the subscription: states never change, and whatever withdraws a change
+    /// writes its subscription too.
     pub async fn past(&self, change: &Change) -> Result<Past> {
         pasts(&mut *self.pool.acquire().await?, &[change]).await?.remove(0)
     }
@@ -46,7 +46,7 @@ async fn pasts(connection: &mut PgConnection, changes: &[&Change]) -> Result<Vec
         _ => Err(StoreError::unexpected("a change has lost the state before it")),
     });
     let mut pasts: Vec<_> = pasts.collect();
-    leave_out_undone(connection, &mut pasts).await?;
+    leave_out_withdrawn(connection, &mut pasts).await?;
     Ok(pasts)
 }
 
@@ -58,17 +58,14 @@ fn read(record: &Record, before_row: &PgRow, after_row: &PgRow) -> Result<Past> 
     Ok(Past { record: record.clone(), before, after, cancelled })
 }
 
-/// A revert brings back the changes that were cancelled, but not those of a batch that has been undone since.
-async fn leave_out_undone(connection: &mut PgConnection, pasts: &mut [Result<Past>]) -> Result<()> {
-    let cancelled = pasts.iter().flatten().flat_map(|past| &past.cancelled);
-    let ids: Vec<Uuid> = cancelled.filter(|intent| intent.author == Author::Batch).map(|intent| intent.id).collect();
+/// A revert brings back the changes that were cancelled, but not those that someone has asked to cancel since.
+async fn leave_out_withdrawn(connection: &mut PgConnection, pasts: &mut [Result<Past>]) -> Result<()> {
+    let ids: Vec<Uuid> = pasts.iter().flatten().flat_map(|past| &past.cancelled).map(|intent| intent.id).collect();
     if ids.is_empty() {
         return Ok(());
     }
-    let find = sqlx::query_scalar(
-        "SELECT c.id FROM changes c JOIN batches b ON b.id = c.batch_id WHERE c.id = ANY ($1) AND b.undone_by IS NOT NULL",
-    );
-    let undone: Vec<Uuid> = find.bind(ids).fetch_all(connection).await?;
-    pasts.iter_mut().flatten().for_each(|past| past.cancelled.retain(|intent| !undone.contains(&intent.id)));
+    let find = sqlx::query_scalar("SELECT id FROM changes WHERE id = ANY ($1) AND withdrawn");
+    let withdrawn: Vec<Uuid> = find.bind(ids).fetch_all(connection).await?;
+    pasts.iter_mut().flatten().for_each(|past| past.cancelled.retain(|intent| !withdrawn.contains(&intent.id)));
     Ok(())
 }

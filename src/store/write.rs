@@ -19,6 +19,13 @@ pub(super) struct Closing {
     pub reverted_by: Option<Uuid>,
     /// What a confirmation brings.
     pub metadata: Option<Metadata>,
+    pub withdrawn: bool,
+}
+
+impl Closing {
+    fn of(event: EventRow) -> Self {
+        Self { event, turn: None, by: None, reverted_by: None, metadata: None, withdrawn: false }
+    }
 }
 
 pub(crate) struct Write {
@@ -78,10 +85,18 @@ impl Write {
 
     /// Gives the hold that it confirms this metadata.
     pub fn noting(mut self, version: i64, metadata: Metadata) -> Self {
-        if let Some(closing) =
-            self.closings.iter_mut().find(|it| it.event.change.is_some_and(|change| change.0 == version))
-        {
+        if let Some(closing) = self.closing(version) {
             closing.metadata = Some(metadata);
+        }
+        self
+    }
+
+    /// Keeps a change that it cancels, or that is already cancelled, from coming back with a revert.
+    pub fn withdrawing(mut self, version: i64) -> Self {
+        let cancelled = self.event(EventType::Cancelled, Some((version, version)), None);
+        match self.closing(version) {
+            Some(closing) => closing.withdrawn = true,
+            None => self.closings.push(Closing { withdrawn: true, ..Closing::of(cancelled) }),
         }
         self
     }
@@ -90,7 +105,8 @@ impl Write {
         self.bills.len()
     }
 
-    fn new(before: &StoredSubscription, next: &Subscription, now: Instant) -> Self {
+    /// A step that issues and announces nothing. It still wins or loses against any other.
+    pub fn new(before: &StoredSubscription, next: &Subscription, now: Instant) -> Self {
         Self {
             head: Head::of(next),
             stamp: before.stamp,
@@ -104,6 +120,10 @@ impl Write {
             events: Vec::with_capacity(2),
             key: None,
         }
+    }
+
+    fn closing(&mut self, version: i64) -> Option<&mut Closing> {
+        self.closings.iter_mut().find(|it| it.event.change.is_some_and(|change| change.0 == version))
     }
 
     fn event(&self, kind: EventType, change: Option<(i64, i64)>, bill: Option<(i64, Instant)>) -> EventRow {
@@ -127,7 +147,7 @@ impl Write {
             Some(waiting) => {
                 self.repriced.push(Figures::of(&next.id, effect.revision, &waiting.record, &waiting.state))
             }
-            None => self.closings.push(Closing { event, turn, by: by.cloned(), reverted_by, metadata: None }),
+            None => self.closings.push(Closing { turn, by: by.cloned(), reverted_by, ..Closing::of(event) }),
         }
     }
 

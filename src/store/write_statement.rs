@@ -93,12 +93,15 @@ fn statement(bindings: &mut Bindings, writes: &[&Write], locks: Locks) -> String
             .column("version", |it| it.event.change.map(|change| change.0))
             .column("turn", |it| it.turn)
             .column("metadata", |it| it.metadata.as_ref().map(Json))
-            .column("status", |it| it.event.kind.status())
             .column("closed_at", |it| it.by.as_ref().map(|_| it.event.created_at))
             .column("closed_by", |it| &it.by)
+            .column("withdrawn", |it| it.withdrawn)
+            .column("status", |it| it.event.kind.status())
             .column("reverted_by", |it| it.reverted_by);
-        let kept = "turn = coalesce(c.turn, r.turn), metadata = coalesce(r.metadata, c.metadata)";
-        format!("UPDATE changes c SET {kept}, {} FROM {} WHERE {ITS_CHANGE}", table.assignments(4), table.source())
+        let kept = "turn = coalesce(c.turn, r.turn), metadata = coalesce(r.metadata, c.metadata),
+            closed_at = coalesce(r.closed_at, c.closed_at), closed_by = coalesce(r.closed_by, c.closed_by),
+            withdrawn = c.withdrawn OR r.withdrawn";
+        format!("UPDATE changes c SET {kept}, {} FROM {} WHERE {ITS_CHANGE}", table.assignments(7), table.source())
     });
     add("closed", closings, "AND");
     let repriced = gather(writes, |write| &write.repriced).map(|rows| {

@@ -1,6 +1,6 @@
 //! Undoing the latest change.
 
-use crate::support::{world::OTHER_ADMIN_KEY, *};
+use crate::support::{timeline::*, world::OTHER_ADMIN_KEY, *};
 
 #[tokio::test]
 async fn a_revert_keeps_the_record_and_adds_a_compensating_one() {
@@ -81,5 +81,91 @@ async fn reverting_a_change_on_a_boundary_bills_the_renewal_that_it_replaced() {
         &world.api.subscription("s").await,
         json!({"plan_id": "pro", "current_period_paid": "30.00", "next_billing_date": "2025-06-01"}),
     );
+    world.assert_verified().await;
+}
+
+fn to_max_at_period_end() -> Value {
+    to("max", json!({"change_at": "end_of_period"}))
+}
+
+#[tokio::test]
+async fn a_change_that_was_replaced_and_then_cancelled_does_not_come_back() {
+    let world = World::mid_april().await;
+    let api = &world.api;
+    for (id, maker, canceller, returns) in [
+        ("a", "staff", "staff", false),
+        ("b", "token", "staff", false),
+        ("c", "token", "token", false),
+        // Or a token could rid itself of a price that staff have set, by displacing it first.
+        ("d", "staff", "token", true),
+    ] {
+        api.subscribe(id, "basic", json!({})).await;
+        let token = api.customer(id).await;
+        let client = |name| if name == "token" { &token } else { api };
+        let waiting = client(maker).change(id, to_max_at_period_end()).await.is(201);
+        let upgrade = api.change(id, to("pro", json!({"replace_pending": true}))).await.is(201);
+        let replaced = api.reread(&waiting).await;
+        assert_eq!(client(canceller).undo("cancel", &waiting).await.is(200), replaced);
+        assert_eq!(api.reread(&waiting).await, replaced);
+
+        api.undo("revert", &upgrade).await.is(200);
+        assert_eq!(api.reread(&waiting).await["status"], if returns { "scheduled" } else { "cancelled" }, "{id}");
+    }
+    world.assert_verified().await;
+}
+
+#[tokio::test]
+async fn nor_does_one_that_came_back_and_was_cancelled_then() {
+    let world = World::mid_april().await;
+    let api = &world.api;
+    let seats = api.order("s", on("2025-07-01", act("change", json!({"quantity": 5})))).await.is(201);
+    // The ending leaves the seats nothing to do. Replacing the ending brings them back.
+    let ending = api.post("/subscriptions/s/end", json!({})).await.is(201);
+    let upgrade = api.change("s", to("pro", json!({"replace_pending": true}))).await.is(201);
+    assert_has(&api.reread(&seats).await, json!({"status": "scheduled"}));
+    api.undo("cancel", &seats).await.is(200);
+
+    api.undo("revert", &upgrade).await.is(200);
+    api.set_clock("2025-05-02").await;
+    api.undo("revert", &ending).await.is(200);
+    assert_has(&api.reread(&seats).await, json!({"status": "cancelled"}));
+    world.assert_verified().await;
+}
+
+#[tokio::test]
+async fn a_cancel_that_races_the_revert_wins_either_way() {
+    let world = World::mid_april().await;
+    let api = &world.api;
+    for round in 0..20 {
+        let id = &format!("s{round}");
+        api.subscribe(id, "basic", json!({})).await;
+        let waiting = api.change(id, to_max_at_period_end()).await.is(201);
+        let upgrade = api.change(id, to("pro", json!({"replace_pending": true}))).await.is(201);
+        let (reverted, cancelled) = tokio::join!(api.undo("revert", &upgrade), api.undo("cancel", &waiting));
+        reverted.is(200);
+        cancelled.is(200);
+        assert_has(&api.reread(&waiting).await, json!({"status": "cancelled"}));
+    }
+    world.assert_verified().await;
+}
+
+#[tokio::test]
+async fn a_repeated_cancel_or_confirmation_keeps_its_answer_under_its_key() {
+    let world = World::mid_april().await;
+    let api = &world.api;
+    for (verb, fields) in [("cancel", json!({"change_at": "end_of_period"})), ("confirm", json!({"hold": true}))] {
+        let change = api.order("s", merged(act("change", json!({"plan_id": "pro"})), fields)).await.is(201);
+        api.undo(verb, &change).await.is(200);
+        let version = api.subscription("s").await["version"].clone();
+        let keyed = api.with("idempotency-key", verb).with("if-match", "\"1\"");
+        let answer = keyed.undo(verb, &change).await.is(200);
+        assert_eq!(api.subscription("s").await["version"], version);
+
+        if verb == "confirm" {
+            api.undo("revert", &change).await.is(200);
+        }
+        let again = keyed.undo(verb, &change).await;
+        assert_eq!((again.is(200), again.header("idempotent-replayed")), (answer, "true"));
+    }
     world.assert_verified().await;
 }

@@ -64,11 +64,10 @@ impl Subscription {
         Ok(Passage { bills: decision.bills, next: decision.next, effects: [vec![applied], decision.effects].concat() })
     }
 
-    /// Keeps a change that is already cancelled from coming back. `None` if it never could.
-    pub(crate) fn forget(&self, id: Uuid) -> Option<Self> {
-        let place = self.dormant.iter().position(|intent| intent.id == id)?;
+    /// Keeps a change that is already cancelled from coming back when a waiting one goes.
+    pub(crate) fn forget(&self, id: Uuid) -> Self {
         let mut next = self.clone();
-        next.dormant.remove(place);
-        Some(next)
+        next.dormant.retain(|intent| intent.id != id);
+        next
     }
 }
