@@ -13,7 +13,7 @@ use super::{
 use crate::engine::{Id, Intent, Past, Record, State};
 
 impl Store {
-    /// It needs no snapshot in common with the subscription: states never change, and whatever withdraws a change
+    /// It needs no snapshot in common with the subscription: states never change, and whatever closes a change
     /// writes its subscription too.
     pub async fn past(&self, change: &Change) -> Result<Past> {
         pasts(&mut *self.pool.acquire().await?, &[change]).await?.remove(0)
@@ -46,7 +46,7 @@ async fn pasts(connection: &mut PgConnection, changes: &[&Change]) -> Result<Vec
         _ => Err(StoreError::unexpected("a change has lost the state before it")),
     });
     let mut pasts: Vec<_> = pasts.collect();
-    leave_out_withdrawn(connection, &mut pasts).await?;
+    leave_out_closed(connection, &mut pasts).await?;
     Ok(pasts)
 }
 
@@ -58,14 +58,14 @@ fn read(record: &Record, before_row: &PgRow, after_row: &PgRow) -> Result<Past> 
     Ok(Past { record: record.clone(), before, after, cancelled })
 }
 
-/// A revert brings back the changes that were cancelled, but not those that someone has asked to cancel since.
-async fn leave_out_withdrawn(connection: &mut PgConnection, pasts: &mut [Result<Past>]) -> Result<()> {
+/// A revert brings back the changes that were cancelled, but not those that have since been withdrawn or have applied.
+async fn leave_out_closed(connection: &mut PgConnection, pasts: &mut [Result<Past>]) -> Result<()> {
     let ids: Vec<Uuid> = pasts.iter().flatten().flat_map(|past| &past.cancelled).map(|intent| intent.id).collect();
     if ids.is_empty() {
         return Ok(());
     }
-    let find = sqlx::query_scalar("SELECT id FROM changes WHERE id = ANY ($1) AND withdrawn");
-    let withdrawn: Vec<Uuid> = find.bind(ids).fetch_all(connection).await?;
-    pasts.iter_mut().flatten().for_each(|past| past.cancelled.retain(|intent| !withdrawn.contains(&intent.id)));
+    let find = sqlx::query_scalar("SELECT id FROM changes WHERE id = ANY ($1) AND (withdrawn OR turn IS NOT NULL)");
+    let closed: Vec<Uuid> = find.bind(ids).fetch_all(connection).await?;
+    pasts.iter_mut().flatten().for_each(|past| past.cancelled.retain(|intent| !closed.contains(&intent.id)));
     Ok(())
 }

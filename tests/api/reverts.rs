@@ -169,3 +169,22 @@ async fn a_repeated_cancel_or_confirmation_keeps_its_answer_under_its_key() {
     }
     world.assert_verified().await;
 }
+
+#[tokio::test]
+async fn a_change_that_came_back_and_applied_does_not_come_back_again() {
+    let world = World::mid_april().await;
+    let (api, change) = (&world.api, |fields| act("change", fields));
+    let annual = api.order("s", on("2025-04-20", change(json!({"billing_period": "ANNUAL"})))).await.is(201);
+    let seats = api.order("s", at_period_end(change(json!({"quantity": 5})))).await.is(201);
+    // The ending cancels the seats, which wait for 2026. Without the year they wait only for May, before the ending.
+    let ending = api.order("s", on("2025-06-10", act("end", json!({})))).await.is(201);
+    api.undo("cancel", &annual).await.is(200);
+    api.set_clock("2025-05-02").await;
+    api.order("s", at_once(change(json!({"quantity": 7})))).await.is(201);
+
+    api.set_clock("2025-06-11").await;
+    api.undo("revert", &ending).await.is(200);
+    assert_has(&api.reread(&seats).await, json!({"status": "applied", "effective_at": "2025-05-01T00:00:00Z"}));
+    assert_has(&api.subscription("s").await, json!({"quantity": 7, "scheduled_change_ids": []}));
+    world.assert_verified().await;
+}
