@@ -98,8 +98,7 @@ async fn subject(world: &World, subscription: &str, kind: &str) -> String {
         "batch" => world.api.priced_batch(json!({"subscription_ids": [subscription]}), to("pro", json!({}))).await,
         "committed batch" => {
             let batch = world.api.priced_batch(json!({"subscription_ids": [subscription]}), to("pro", json!({}))).await;
-            world.api.move_batch("commit", &batch).await.is(202);
-            world.api.batch_when(&batch, "done").await
+            world.api.run_batch("commit", &batch).await
         }
         "delivery" => {
             let event = world.api.events().await.remove(0);

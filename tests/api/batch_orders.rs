@@ -107,9 +107,7 @@ async fn an_orders_filter_is_judged_when_it_would_take_effect() {
         ("leaves-late", "basic", json!({"type": "change", "plan_id": "pro"}), "2025-07-01"),
     ] {
         api.subscribe(id, plan, json!({})).await;
-        api.post(&format!("/subscriptions/{id}/orders"), json!({"actions": [action], "not_before": date}))
-            .await
-            .is(201);
+        api.order(id, json!({"actions": [action], "not_before": date})).await.is(201);
     }
     let (filter, june) = (json!({"plan_id": "basic"}), json!({"not_before": "2025-06-01"}));
     let batch = api.priced_order(filter.clone(), rise(june.clone())).await;

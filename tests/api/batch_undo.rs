@@ -1,10 +1,6 @@
 //! Taking a committed batch back.
 
-use crate::support::{cohort::rise, *};
-
-async fn order(api: &Client, id: &str, action: Value, change_at: &str) -> Value {
-    api.post(&format!("/subscriptions/{id}/orders"), json!({"actions": [action], "change_at": change_at})).await.is(201)
-}
+use crate::support::{cohort::rise, timeline::*, *};
 
 #[tokio::test]
 async fn an_undo_cancels_what_waits_reverts_what_it_can_and_reports_the_rest() {
@@ -22,7 +18,7 @@ async fn an_undo_cancels_what_waits_reverts_what_it_can_and_reports_the_rest() {
     assert_has(&api.batch_when(&batch, "done").await, json!({"committed": 6, "cancelled_since": 1, "undone": 0}));
 
     api.set_clock("2025-05-10").await;
-    order(api, "moved-on", json!({"type": "change", "quantity": 2}), "immediate").await;
+    api.order("moved-on", at_once(change(json!({"quantity": 2})))).await.is(201);
     api.change("held", to("pro", json!({"hold": true}))).await.is(201);
     let undone = api.with_key(world::OTHER_ADMIN_KEY).run_batch("undo", &batch).await;
     assert_has(
@@ -64,9 +60,9 @@ async fn a_displaced_row_does_not_come_back_after_the_undo() {
         api.subscribe("now", "basic", json!({})).await;
         let batch = api.priced_order(json!({}), rise(json!({"not_before": "2025-07-01"}))).await;
         api.run_batch("commit", &batch).await;
-        let leave = json!({"type": "change", "plan_id": "pro"});
-        let waiting = order(api, "later", leave.clone(), "end_of_period").await;
-        let applied = order(api, "now", leave, "immediate").await;
+        let leave = change(json!({"plan_id": "pro"}));
+        let waiting = api.order("later", at_period_end(leave.clone())).await.is(201);
+        let applied = api.order("now", at_once(leave)).await.is(201);
         assert_has(&api.batch_when(&batch, "done").await, json!({"cancelled_since": 2}));
 
         if is_undone {

@@ -59,8 +59,7 @@ async fn a_batch_prices_a_cohort_and_commits_what_was_reviewed() {
     // The next morning, after one subscription has moved on its own.
     api.set_clock("2025-04-17T08:00:00Z").await;
     api.change("moved", to("basic", json!({"quantity": 2}))).await.is(201);
-    api.move_batch("commit", &batch).await.is(202);
-    let done = api.batch_when(&batch, "done").await;
+    let done = api.run_batch("commit", &batch).await;
     assert_has(
         &done,
         json!({"committed": 4, "skipped": 1, "totals": batch["totals"], "committed_totals": {"USD": {"amount_due": "100.00"}}, "skips": [{"code": "quote_stale", "count": 1}]}),
@@ -116,8 +115,7 @@ async fn a_batch_commits_what_the_single_route_previews() {
         previews.push(decided(&api.preview(id, change.clone()).await.is(200)));
     }
     let batch = api.priced_batch(json!({}), change).await;
-    api.move_batch("commit", &batch).await.is(202);
-    assert_has(&api.batch_when(&batch, "done").await, json!({"committed": cohort.len()}));
+    assert_has(&api.run_batch("commit", &batch).await, json!({"committed": cohort.len()}));
     for ((id, ..), preview) in cohort.iter().zip(previews) {
         let record = api.history(id).await.into_iter().find(|record| record["batch_id"] == batch["id"]).unwrap();
         assert_eq!(without(&decided(&record), &["batch_id"]), without(&preview, &["batch_id"]), "{id}");
@@ -169,9 +167,8 @@ async fn only_a_batch_with_immediate_changes_expires() {
     let scheduled = world.api.priced_batch(json!({}), to("pro", json!({"change_at": "end_of_period"}))).await;
     world.api.set_clock("2025-04-17").await;
     world.api.move_batch("commit", &immediate).await.fails(409, "quote_stale");
-    world.api.move_batch("commit", &scheduled).await.is(202);
     assert_has(
-        &world.api.batch_when(&scheduled, "done").await,
+        &world.api.run_batch("commit", &scheduled).await,
         json!({"committed": 1, "expires_at": null, "change": to("pro", json!({"change_at": "end_of_period"}))}),
     );
 }
@@ -188,8 +185,7 @@ async fn a_row_is_skipped_when_its_price_or_period_has_moved() {
         .await;
     for (batch, now) in [(repriced, "2025-04-30"), (renewed, "2025-05-01T00:00:00Z")] {
         world.api.set_clock(now).await;
-        world.api.move_batch("commit", &batch).await.is(202);
-        assert_has(&world.api.batch_when(&batch, "done").await, json!({"committed": 0, "skipped": 1}));
+        assert_has(&world.api.run_batch("commit", &batch).await, json!({"committed": 0, "skipped": 1}));
     }
     assert_eq!(world.count("changes").await, 0);
 }
@@ -260,8 +256,7 @@ async fn a_batch_never_overrides_what_was_decided_after_its_review() {
     let world = World::mid_april().await;
     let batch = world.api.priced_batch(json!({}), to("pro", json!({"replace_pending": true}))).await;
     let ending = world.api.post("/subscriptions/s/end", json!({})).await.is(201);
-    world.api.move_batch("commit", &batch).await.is(202);
-    assert_has(&world.api.batch_when(&batch, "done").await, json!({"committed": 0, "skipped": 1}));
+    assert_has(&world.api.run_batch("commit", &batch).await, json!({"committed": 0, "skipped": 1}));
     assert_eq!(world.api.history("s").await, [ending]);
 }
 

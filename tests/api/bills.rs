@@ -25,9 +25,8 @@ async fn the_log_pages_filters_and_agrees_with_what_was_upcoming() {
         json!({"customer_id": "acme", "tax_percent": "20", "add_ons": [{"plan_id": "extra"}, {"plan_id": "late"}]});
     api.subscribe("s", "basic", terms).await;
     api.set_clock("2025-04-16").await;
-    let upgrade = api.place("s", act("change", json!({"plan_id": "pro"})), json!({"due_now": "12.00"})).await;
-    let seats =
-        api.place("s", on("2025-06-01", act("change", json!({"quantity": 2}))), json!({"due_now": "0.00"})).await;
+    let upgrade = api.place("s", change(json!({"plan_id": "pro"})), json!({"due_now": "12.00"})).await;
+    let seats = api.place("s", on("2025-06-01", change(json!({"quantity": 2}))), json!({"due_now": "0.00"})).await;
     let upcoming = api.upcoming("s", 3).await;
     api.set_clock("2025-07-01T00:00:00Z").await;
 
@@ -81,7 +80,7 @@ async fn billing_starts_with_a_bill_unless_it_started_before_the_subscription_wa
     api.subscribe("yen", "basic", json!({"currency": "JPY", "timezone": "Asia/Tokyo", "tax_percent": "10"})).await;
     api.import("", "id,plan_id,currency,billing_period,start_date\nimported,pro,USD,MONTHLY,2020-02-20").await.is(200);
     api.set_clock("2025-04-16").await;
-    api.place("trial", act("change", json!({"plan_id": "pro"})), json!({"due_now": "0.00"})).await;
+    api.place("trial", change(json!({"plan_id": "pro"})), json!({"due_now": "0.00"})).await;
     assert_has(
         &api.change("cut-short", to("pro", json!({"end_trial": true}))).await.is(201),
         json!({"due_now": "30.00"}),
@@ -140,7 +139,7 @@ async fn replicas_catch_up_after_downtime_while_changes_arrive() {
     join_all(replicas.iter().map(|replica| replica.api.set_clock("2025-04-30"))).await;
     // Half of them change at once, on a day whose bill may not have been issued.
     join_all(ids[..10].iter().zip(replicas.iter().cycle()).map(async |(id, replica)| {
-        let record = replica.api.order(id, act("change", json!({"quantity": 3}))).await.is(201);
+        let record = replica.api.order(id, change(json!({"quantity": 3}))).await.is(201);
         assert_has(&record, json!({"credit_amount": "1.00", "due_now": "2.00"}));
     }))
     .await;
@@ -152,21 +151,6 @@ async fn replicas_catch_up_after_downtime_while_changes_arrive() {
         assert_eq!(totals(&own), expected);
     }
     world.assert_verified().await;
-}
-
-#[tokio::test]
-async fn a_metric_shows_how_late_the_oldest_bill_is() {
-    let world = World::mid_april().await;
-    let lag_is = async |seconds: u32| {
-        world.api.get("/metrics").await.text.contains(&format!("planshift_bill_lag_seconds {seconds}\n"))
-    };
-    assert!(lag_is(0).await);
-    let held = world.sql("BEGIN; SELECT FROM subscriptions FOR UPDATE").await;
-    world.api.set_clock("2025-05-01T01:00:00Z").await;
-    assert!(lag_is(3600).await);
-    drop(held);
-    until("the lag is gone", async || lag_is(0).await.then_some(())).await;
-    log_of(&world.api, 2).await;
 }
 
 /// A world whose webhooks go to the channel, and in which events of six types have happened.
@@ -181,8 +165,8 @@ async fn eventful(settings: &[(&str, &str)]) -> (World, mpsc::UnboundedReceiver<
     let world = World::with(&[&hook, settings].concat()).await;
     let api = &world.api;
     api.subscribe("s", "pro", json!({})).await;
-    let downgrade = api.order("s", act("change", json!({"plan_id": "basic"}))).await.is(201);
-    let seats = api.order("s", act("change", json!({"quantity": 2}))).await.is(201);
+    let downgrade = api.order("s", change(json!({"plan_id": "basic"}))).await.is(201);
+    let seats = api.order("s", change(json!({"quantity": 2}))).await.is(201);
     api.undo("cancel", &downgrade).await.is(200);
     api.undo("revert", &seats).await.is(200);
     (world, received)

@@ -2,10 +2,6 @@
 
 use crate::support::*;
 
-async fn bills(api: &Client, limit: usize) -> Value {
-    api.get(&format!("/subscriptions/s/upcoming?limit={limit}")).await.is(200)["data"].take()
-}
-
 async fn with_add_ons(add_ons: Value) -> World {
     let world = World::new().await;
     world.api.subscribe("s", "basic", json!({"add_ons": add_ons})).await;
@@ -63,7 +59,7 @@ async fn discount_tax_and_arrears_work_together() {
         json!({"charge_amount": "54.00", "deferred_amount": "54.00", "net_tax_amount": "-14.38", "first_billing_amount": "0.00", "carry_forward": "-162.00"}),
     );
     assert_has(
-        &bills(&world.api, 4).await,
+        &json!(world.api.upcoming("s", 4).await),
         json!([
             {"date": "2025-05-11", "amount_due": "0.00", "carry_forward": "-108.00", "lines": [{"kind": "arrears", "amount": "54.00"}]},
             {"carry_forward": "-54.00"}, {"carry_forward": "0.00"}, {"date": "2025-08-11", "amount_due": "54.00", "net_tax_amount": "4.79"},
@@ -155,7 +151,7 @@ async fn ending_now_settles_every_rate_plan_and_cancels_what_was_pending() {
     world.api.set_clock("2025-06-02").await;
     let expected = json!({"status": "ended", "plan_id": "basic", "balance": "-35.00", "ended_at": "2025-04-16T00:00:00Z", "next_billing_date": null});
     assert_has(&world.api.subscription("s").await, expected);
-    assert_eq!(bills(&world.api, 12).await, json!([]));
+    assert_eq!(json!(world.api.upcoming("s", 12).await), json!([]));
     world.api.post("/subscriptions/s/add-ons", json!({"plan_id": "extra"})).await.fails(409, "subscription_ended");
     world.api.post("/subscriptions/s/end", json!({})).await.fails(409, "subscription_ended");
     world.assert_verified().await;
@@ -169,7 +165,7 @@ async fn ending_at_the_periods_end_bills_only_arrears() {
         json!({"status": "scheduled", "first_billing_amount": "30.00"}),
     );
     assert_has(
-        &bills(&world.api, 12).await,
+        &json!(world.api.upcoming("s", 12).await),
         json!([{"date": "2025-05-01", "amount_due": "30.00", "includes_pending_change": true}]),
     );
     assert_has(&world.api.subscription("s").await, json!({"status": "active"}));
@@ -207,7 +203,7 @@ async fn a_preview_lists_the_bills_that_its_commit_leads_to() {
         ]),
     );
     world.api.change("s", request).await.is(201);
-    assert_eq!(bills(&world.api, 4).await, preview["upcoming"]);
+    assert_eq!(json!(world.api.upcoming("s", 4).await), preview["upcoming"]);
     assert_eq!(world.api.get("/subscriptions/s/upcoming").await.is(200)["data"].as_array().unwrap().len(), 12);
     world.api.get("/subscriptions/s/upcoming?limit=121").await.is_invalid("/limit");
 }

@@ -70,10 +70,9 @@ async fn a_promotion_ends_and_a_price_rises_whatever_the_customer_does() {
     }
     let rise = to("pro", json!({"change_at": "end_of_period", "new_product_rate_plan": {"unit_amount": "30"}}));
     api.change("change", rise.clone()).await.is(201);
-    api.order("order", at_period_end(act("change", json!({"catalog_price": true})))).await.is(201);
+    api.order("order", at_period_end(change(json!({"catalog_price": true})))).await.is(201);
     let batch = api.priced_batch(json!({"subscription_ids": ["batch"]}), rise).await;
-    api.move_batch("commit", &batch).await.is(202);
-    api.batch_when(&batch, "done").await;
+    api.run_batch("commit", &batch).await;
 
     api.set_clock("2025-04-16").await;
     for id in ids {
@@ -89,10 +88,10 @@ async fn a_promotion_ends_and_a_price_rises_whatever_the_customer_does() {
     }
     // A seat that is added meanwhile rises with the others.
     api.subscribe("grows", "pro", json!({"unit_amount": "1", "start_date": "2025-04-01"})).await;
-    api.order("grows", at_period_end(act("change", json!({"unit_amount": "30"})))).await.is(201);
+    api.order("grows", at_period_end(change(json!({"unit_amount": "30"})))).await.is(201);
     let customer = api.customer("grows").await;
-    customer.place("grows", act("change", json!({"quantity": 3})), json!({"due_now": "1.00"})).await;
-    customer.place("grows", act("change", json!({"quantity": 2})), json!({"status": "scheduled"})).await;
+    customer.place("grows", change(json!({"quantity": 3})), json!({"due_now": "1.00"})).await;
+    customer.place("grows", change(json!({"quantity": 2})), json!({"status": "scheduled"})).await;
     assert_eq!(api.ahead("grows", 2).await, ["2025-05-01 60.00", "2025-06-01 60.00"]);
 
     api.set_clock("2026-04-30").await;
@@ -113,7 +112,7 @@ async fn a_pilot_a_year_and_a_few_cents_cannot_be_turned_into_more() {
     api.subscribe("cents", "basic", json!({"unit_amount": "9.90"})).await;
     api.subscribe("add-on", "basic", json!({"add_ons": [{"plan_id": "pro", "billing_period": "ANNUAL"}]})).await;
     api.customer("pilot").await.change("pilot", to("big", json!({}))).await.is(201);
-    let recurring = act("change", json!({"billing_cadence": "RECURRING"}));
+    let recurring = change(json!({"billing_cadence": "RECURRING"}));
     api.customer("pilot-order").await.order("pilot-order", recurring).await.is(201);
 
     api.set_clock("2025-04-30").await;
@@ -134,7 +133,7 @@ async fn a_pilot_a_year_and_a_few_cents_cannot_be_turned_into_more() {
             .change("add-on", timed(to("max", json!({"billing_cadence": "ONETIME"}))))
             .await
             .fails(403, "forbidden");
-        let once = act("change", json!({"plan_id": "max", "billing_cadence": "ONETIME"}));
+        let once = change(json!({"plan_id": "max", "billing_cadence": "ONETIME"}));
         customer.order("add-on", timed(once)).await.fails(403, "forbidden");
     }
 
@@ -179,7 +178,7 @@ async fn a_step_up_happens_now_and_anything_else_waits() {
     ] {
         println!("{id} to {plan} with {fields}");
         let customer = api.customer(id).await;
-        let (change, order) = (to(plan, fields.clone()), act("change", merged(json!({"plan_id": plan}), fields)));
+        let (change, order) = (to(plan, fields.clone()), change(merged(json!({"plan_id": plan}), fields)));
         let expected = json!({"effective_at": format!("{}T00:00:00Z", starts.unwrap_or("2025-04-28"))});
         assert_has(&customer.preview(id, change.clone()).await.is(200), expected.clone());
         for caller in [&customer, api] {
@@ -192,11 +191,8 @@ async fn a_step_up_happens_now_and_anything_else_waits() {
     }
     // 24.00 of credit would buy 4 days of 180.00 a month, and 24.00 × 30 ÷ 270.00 is 2.67 days.
     let days = json!({"plan_id": "max", "quantity": 3, "prorate": "period", "anchor": "reset"});
-    assert_has(
-        &api.preview_order("monthly", act("change", days.clone())).await.is(200),
-        json!({"credit_days_applied": 3}),
-    );
-    api.customer("monthly").await.place("monthly", act("change", days), json!({"credit_days_applied": 2})).await;
+    assert_has(&api.preview_order("monthly", change(days.clone())).await.is(200), json!({"credit_days_applied": 3}));
+    api.customer("monthly").await.place("monthly", change(days), json!({"credit_days_applied": 2})).await;
 }
 
 #[tokio::test]
@@ -206,7 +202,7 @@ async fn a_customer_orders_only_changes_and_undoes_only_what_it_could_have_made(
     api.subscribe("s", "pro", json!({"add_ons": [{"plan_id": "extra"}]})).await;
     api.subscribe("other", "pro", json!({})).await;
     api.set_clock("2025-04-16").await;
-    let (customer, upgrade) = (api.customer("s").await, act("change", json!({"plan_id": "max"})));
+    let (customer, upgrade) = (api.customer("s").await, change(json!({"plan_id": "max"})));
     for order in [
         act("add", json!({"plan_id": "basic"})),
         act("remove", json!({"product_rate_plan_id": "extra"})),
@@ -216,9 +212,9 @@ async fn a_customer_orders_only_changes_and_undoes_only_what_it_could_have_made(
         act("resume", json!({})),
         act("set_paid", json!({"amount": "1000"})),
         act("pay_out", json!({})),
-        act("change", json!({"plan_id": "late"})),
-        act("change", json!({"plan_id": "max", "unit_amount": "31"})),
-        act("change", json!({"price_change_percent": "-50"})),
+        change(json!({"plan_id": "late"})),
+        change(json!({"plan_id": "max", "unit_amount": "31"})),
+        change(json!({"price_change_percent": "-50"})),
         order(json!([{"type": "change", "plan_id": "max"}, {"type": "set_paid", "amount": "1000"}]), json!({})),
         on("2025-04-02", upgrade.clone()),
         merged(upgrade.clone(), json!({"proration_behavior": "none"})),
@@ -231,10 +227,10 @@ async fn a_customer_orders_only_changes_and_undoes_only_what_it_could_have_made(
     customer.order("other", upgrade.clone()).await.fails(403, "forbidden");
 
     for (order, status) in [
-        (act("change", json!({"plan_id": "basic"})), 200),
+        (change(json!({"plan_id": "basic"})), 200),
         (at_period_end(upgrade.clone()), 200),
-        (act("change", json!({"plan_id": "late"})), 403),
-        (on("2025-04-20", act("change", json!({"plan_id": "basic"}))), 403),
+        (change(json!({"plan_id": "late"})), 403),
+        (on("2025-04-20", change(json!({"plan_id": "basic"}))), 403),
         (act("pause", json!({})), 403),
         (act("end", json!({})), 403),
         (at_period_end(act("set_terms", json!({"tax_percent": "20"}))), 403),
@@ -244,8 +240,7 @@ async fn a_customer_orders_only_changes_and_undoes_only_what_it_could_have_made(
         api.undo("cancel", &waiting).await.is(200);
     }
     let batch = api.priced_batch(json!({"subscription_ids": ["s"]}), to("basic", json!({}))).await;
-    api.move_batch("commit", &batch).await.is(202);
-    api.batch_when(&batch, "done").await;
+    api.run_batch("commit", &batch).await;
     customer.undo("cancel", &api.history("s").await[0]).await.fails(403, "forbidden");
 
     let bill = |bills: Vec<Value>| format!("/bills/{}", text(&bills[0]["id"]));

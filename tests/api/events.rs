@@ -77,8 +77,7 @@ async fn a_due_change_is_announced_once_after_downtime_and_with_two_replicas() {
     let mut world = World::new().await;
     world.api.import_book(1200).await;
     let batch = world.api.priced_batch(json!({}), to("pro", json!({"change_at": "end_of_period"}))).await;
-    world.api.move_batch("commit", &batch).await.is(202);
-    world.api.batch_when(&batch, "done").await;
+    world.api.run_batch("commit", &batch).await;
     world.server.kill().await;
 
     let (one, other) = tokio::join!(world.replica("2025-05-03"), world.replica("2025-05-03"));

@@ -75,9 +75,7 @@ async fn plan_and_status_are_as_of_now_whether_or_not_the_job_has_run() {
         api.subscribe(id, "basic", fields).await;
         if !action.is_null() {
             let at = if id == "rests" { "immediate" } else { "end_of_period" };
-            api.post(&format!("/subscriptions/{id}/orders"), json!({"actions": [action], "change_at": at}))
-                .await
-                .is(201);
+            api.order(id, json!({"actions": [action], "change_at": at})).await.is(201);
         }
     }
     let check = async |expected: [&str; 7]| {

@@ -9,7 +9,7 @@ fn held(request: Value) -> Value {
 }
 
 fn upgrade() -> Value {
-    act("change", json!({"plan_id": "pro"}))
+    change(json!({"plan_id": "pro"}))
 }
 
 /// The types of a record's events, once there are this many.
@@ -22,7 +22,7 @@ async fn story(api: &Client, record: &Value, length: usize) -> Vec<String> {
 async fn a_hold_moves_nothing_until_it_is_confirmed_at_the_held_amounts() {
     let world = World::mid_april().await;
     let api = &world.api;
-    let waiting = api.place("s", at_period_end(act("change", json!({"quantity": 2}))), json!({})).await;
+    let waiting = api.place("s", at_period_end(change(json!({"quantity": 2}))), json!({})).await;
     let quote = api.preview_order("s", upgrade()).await.is(200)["quote"].take();
     let hold = api.order("s", held(merged(upgrade(), json!({"quote": quote})))).await.is(201);
     assert_has(&hold, json!({"status": "held", "due_now": "10.00", "expires_at": "2025-04-17T11:00:00Z"}));
@@ -95,7 +95,7 @@ async fn a_hold_is_released_or_expires() {
     assert_eq!(api.events().await, [Value::Null; 0]);
 
     // There is nothing to hold in a change that waits, and a hold ends before that change lands.
-    api.place("s", held(on("2025-05-02", act("change", json!({"quantity": 2})))), json!({"status": "scheduled"})).await;
+    api.place("s", held(on("2025-05-02", change(json!({"quantity": 2})))), json!({"status": "scheduled"})).await;
     api.set_clock("2025-05-01").await;
     api.place("s", held(upgrade()), json!({"expires_at": "2025-05-02T00:00:00Z"})).await;
     world.assert_verified().await;

@@ -22,12 +22,6 @@ fn warned(answer: &Value) -> Vec<(u64, &str)> {
         .collect()
 }
 
-/// The date and amount of each bill that has been issued, oldest first.
-async fn bills(api: &Client, id: &str) -> Vec<String> {
-    let bills = api.all(&format!("/subscriptions/{id}/bills?limit=100")).await;
-    bills.iter().rev().map(|bill| format!("{} {}", text(&bill["date"]), text(&bill["total"]))).collect()
-}
-
 #[tokio::test]
 async fn stripes_dashboard_files_bill_from_the_end_of_the_current_period() {
     let world = mid_april().await;
@@ -63,11 +57,11 @@ async fn stripes_dashboard_files_bill_from_the_end_of_the_current_period() {
     assert_eq!(api.subscription("moved").await["metadata"], json!({"team": "north"}));
 
     api.set_clock("2025-06-01").await;
-    assert_eq!(bills(api, "moved").await, ["2025-04-21 72.00", "2025-05-21 72.00"]);
-    assert_eq!(bills(api, "legacy").await, ["2025-04-30 18.00", "2025-05-31 18.00"]);
-    assert_eq!(bills(api, "today").await, ["2025-05-16 24.00"]);
-    assert_eq!(bills(api, "trial").await, ["2025-04-24 24.00", "2025-05-24 24.00"]);
-    assert!(bills(api, "half").await.is_empty() && bills(api, "leaving").await.is_empty());
+    assert_eq!(api.billed("moved").await, ["2025-04-21 72.00", "2025-05-21 72.00"]);
+    assert_eq!(api.billed("legacy").await, ["2025-04-30 18.00", "2025-05-31 18.00"]);
+    assert_eq!(api.billed("today").await, ["2025-05-16 24.00"]);
+    assert_eq!(api.billed("trial").await, ["2025-04-24 24.00", "2025-05-24 24.00"]);
+    assert!(api.billed("half").await.is_empty() && api.billed("leaving").await.is_empty());
     assert_eq!(api.subscription("leaving").await["status"], "ended");
 
     let later = STRIPE_SUBSCRIPTIONS.replace("2025-03-21 11:00,2025-04-21", "2025-05-21 11:00,2025-06-21");
@@ -85,7 +79,7 @@ async fn stripes_json_keeps_items_tiers_and_discounts() {
     // 5 × 10 + 3 × 6 + 2, and 2 × 4, come to 78. A quarter is off until June, and tax is a fifth.
     assert_has(&answer, json!({"layout": "stripe_api", "warnings": [], "recurring_totals": {"USD": "58.50"}}));
     world.api.set_clock("2025-06-10").await;
-    assert_eq!(bills(&world.api, "sub_desk").await, ["2025-05-10 70.20", "2025-06-10 93.60"]);
+    assert_eq!(world.api.billed("sub_desk").await, ["2025-05-10 70.20", "2025-06-10 93.60"]);
     world.assert_verified().await;
 }
 
@@ -115,10 +109,10 @@ async fn woocommerce_bills_nothing_before_its_next_payment() {
     assert_has(&answer, json!({"layout": "woocommerce", "created": 3, "skipped": 1}));
     assert_has(&world.api.subscription("73").await, json!({"status": "paused", "balance": "0.00"}));
     world.api.set_clock("2025-05-06").await;
-    assert_eq!(bills(&world.api, "71").await, ["2025-04-22 60.00", "2025-05-06 60.00"]);
+    assert_eq!(world.api.billed("71").await, ["2025-04-22 60.00", "2025-05-06 60.00"]);
     world.api.set_clock("2025-08-01").await;
-    assert_eq!(bills(&world.api, "72").await, ["2025-07-01 10.00", "2025-08-01 10.00"]);
-    assert!(bills(&world.api, "73").await.is_empty());
+    assert_eq!(world.api.billed("72").await, ["2025-07-01 10.00", "2025-08-01 10.00"]);
+    assert!(world.api.billed("73").await.is_empty());
     world.assert_verified().await;
 }
 
@@ -169,11 +163,11 @@ async fn own_columns_carry_periods_discounts_and_tax() {
     );
     world.api.set_clock("2025-06-02").await;
     // The first discounted period is the one that the old system billed.
-    assert_eq!(bills(&world.api, "a").await, ["2025-05-02 25.00", "2025-06-02 30.00"]);
-    assert_eq!(bills(&world.api, "b").await, ["2025-05-01 30.00", "2025-06-01 30.00"]);
-    assert_eq!(bills(&world.api, "c").await, ["2025-05-16 30.00"]);
-    assert_eq!(bills(&world.api, "e").await, ["2025-04-20 30.00", "2025-05-20 30.00"]);
-    assert!(bills(&world.api, "f").await.is_empty());
+    assert_eq!(world.api.billed("a").await, ["2025-05-02 25.00", "2025-06-02 30.00"]);
+    assert_eq!(world.api.billed("b").await, ["2025-05-01 30.00", "2025-06-01 30.00"]);
+    assert_eq!(world.api.billed("c").await, ["2025-05-16 30.00"]);
+    assert_eq!(world.api.billed("e").await, ["2025-04-20 30.00", "2025-05-20 30.00"]);
+    assert!(world.api.billed("f").await.is_empty());
     world.assert_verified().await;
 }
 
@@ -263,10 +257,10 @@ async fn endings_and_pauses_are_orders_that_move_no_money() {
     let answer = world.api.import("", file).await.is(200);
     assert_has(&answer["rows"], json!([{"ends_on": "2025-06-01"}, {"status": "active"}, {"status": "paused"}, {}]));
     world.api.set_clock("2025-08-01").await;
-    assert_eq!(bills(&world.api, "new").await, ["2025-04-16 30.00", "2025-05-16 30.00"]);
+    assert_eq!(world.api.billed("new").await, ["2025-04-16 30.00", "2025-05-16 30.00"]);
     for id in ["new", "both", "now", "trial"] {
         assert_has(&world.api.subscription(id).await, json!({"status": "ended", "balance": "0.00"}));
-        assert!(id == "new" || bills(&world.api, id).await.is_empty(), "{id}");
+        assert!(id == "new" || world.api.billed(id).await.is_empty(), "{id}");
     }
     world.assert_verified().await;
 }

@@ -9,7 +9,6 @@ fn figures(credit: &str, charge: &str, due_now: &str, next: &str) -> Value {
 #[tokio::test]
 async fn a_change_alters_what_it_states_and_keeps_the_rest() {
     let world = World::mid_april().await;
-    let change = |fields| act("change", fields);
     let to_pro = |fields| merged(change(json!({"plan_id": "pro"})), fields);
     let zuora = json!({"productRatePlanNumber": "PRP-1", "newProductRatePlan": {"productRatePlanNumber": "PRP-2"}});
     let triggers = json!([{"name": "ContractEffective", "triggerDate": "2025-04-21"}]);
@@ -142,7 +141,7 @@ async fn actions_share_one_instant_and_one_record() {
     let leaving = at_once(order(json!([{"type": "end"}, {"type": "pay_out"}]), json!({})));
     api.place("ends", leaving, json!({"credit_amount": "5.00", "due_now": "-8.00"})).await;
     assert_has(&api.subscription("ends").await, json!({"status": "ended", "balance": "0.00"}));
-    api.order("ends", act("change", json!({"quantity": 2}))).await.fails(409, "subscription_ended");
+    api.order("ends", change(json!({"quantity": 2}))).await.fails(409, "subscription_ended");
     assert_eq!(cents(&api.bills("ends").await, "total"), 800);
     world.assert_verified().await;
 }
@@ -180,8 +179,8 @@ async fn a_bad_order_is_refused_whole_and_by_name() {
         (order(json!([seats(2)]), json!({"effective_date": "2025-03-31"})), invalid, "/effective_date"),
         (at_once(order(json!([seats(2)]), json!({"not_before": "2025-06-01"}))), invalid, ""),
         (at_once(order(json!([seats(2)]), json!({"effective_date": "2025-06-01"}))), invalid, ""),
-        (act("change", json!({})), "no_change", ""),
-        (act("change", json!({"catalog_price": true})), "no_change", ""),
+        (change(json!({})), "no_change", ""),
+        (change(json!({"catalog_price": true})), "no_change", ""),
         (act("set_terms", json!({"tax_percent": "0", "discount": null})), "no_change", ""),
         (act("pay_out", json!({})), "no_change", ""),
         (after_a_good_one(seats(1)), "no_change", ""),
@@ -295,7 +294,7 @@ async fn quotes_keys_versions_and_reverts_work_as_for_any_change() {
     let quoted = merged(body.clone(), json!({"quote": preview["quote"]}));
 
     api.set_clock("2025-04-17T00:10:00Z").await;
-    let other = merged(act("change", json!({"plan_id": "pro"})), json!({"quote": preview["quote"]}));
+    let other = merged(change(json!({"plan_id": "pro"})), json!({"quote": preview["quote"]}));
     api.order("s", other).await.fails(409, "quote_stale");
     api.with("if-match", "\"2\"").order("s", quoted.clone()).await.fails(412, "version_mismatch");
     let keyed = api.with("idempotency-key", "k").with("if-match", "\"1\"");

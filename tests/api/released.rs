@@ -120,7 +120,7 @@ async fn old_changes_are_cancelled_and_reverted_in_turn() {
         r#"/replaced /next_billing_amount is "10.00""#,
         "/replaced /pending_change_id is",
     ];
-    crate::support::release::replay_but_for(&world.api, "undoing", &corrections).await;
+    replay_but_for(&world.api, "undoing", &corrections).await;
     world.assert_verified().await;
 }
 

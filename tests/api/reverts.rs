@@ -118,7 +118,7 @@ async fn a_change_that_was_replaced_and_then_cancelled_does_not_come_back() {
 async fn nor_does_one_that_came_back_and_was_cancelled_then() {
     let world = World::mid_april().await;
     let api = &world.api;
-    let seats = api.order("s", on("2025-07-01", act("change", json!({"quantity": 5})))).await.is(201);
+    let seats = api.order("s", on("2025-07-01", change(json!({"quantity": 5})))).await.is(201);
     // The ending leaves the seats nothing to do. Replacing the ending brings them back.
     let ending = api.post("/subscriptions/s/end", json!({})).await.is(201);
     let upgrade = api.change("s", to("pro", json!({"replace_pending": true}))).await.is(201);
@@ -154,17 +154,17 @@ async fn a_repeated_cancel_or_confirmation_keeps_its_answer_under_its_key() {
     let world = World::mid_april().await;
     let api = &world.api;
     for (verb, fields) in [("cancel", json!({"change_at": "end_of_period"})), ("confirm", json!({"hold": true}))] {
-        let change = api.order("s", merged(act("change", json!({"plan_id": "pro"})), fields)).await.is(201);
-        api.undo(verb, &change).await.is(200);
+        let record = api.order("s", merged(change(json!({"plan_id": "pro"})), fields)).await.is(201);
+        api.undo(verb, &record).await.is(200);
         let version = api.subscription("s").await["version"].clone();
         let keyed = api.with("idempotency-key", verb).with("if-match", "\"1\"");
-        let answer = keyed.undo(verb, &change).await.is(200);
+        let answer = keyed.undo(verb, &record).await.is(200);
         assert_eq!(api.subscription("s").await["version"], version);
 
         if verb == "confirm" {
-            api.undo("revert", &change).await.is(200);
+            api.undo("revert", &record).await.is(200);
         }
-        let again = keyed.undo(verb, &change).await;
+        let again = keyed.undo(verb, &record).await;
         assert_eq!((again.is(200), again.header("idempotent-replayed")), (answer, "true"));
     }
     world.assert_verified().await;
@@ -173,7 +173,7 @@ async fn a_repeated_cancel_or_confirmation_keeps_its_answer_under_its_key() {
 #[tokio::test]
 async fn a_change_that_came_back_and_applied_does_not_come_back_again() {
     let world = World::mid_april().await;
-    let (api, change) = (&world.api, |fields| act("change", fields));
+    let api = &world.api;
     let annual = api.order("s", on("2025-04-20", change(json!({"billing_period": "ANNUAL"})))).await.is(201);
     let seats = api.order("s", at_period_end(change(json!({"quantity": 5})))).await.is(201);
     // The ending cancels the seats, which wait for 2026. Without the year they wait only for May, before the ending.

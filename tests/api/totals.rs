@@ -130,7 +130,7 @@ async fn seats_change_on_an_archived_plan_and_a_moving_billing_day_is_warned_of(
     api.edit_plan("old", json!({"archived": true})).await;
     let record = api.change("archived", to("old", json!({"quantity": 6, "anchor": "keep"}))).await.is(201);
     assert_has(&record, json!({"credit_amount": "16.00", "charge_amount": "24.00", "due_now": "8.00"}));
-    api.place("archived", act("change", json!({"quantity": 7})), json!({"due_now": "4.00"})).await;
+    api.place("archived", change(json!({"quantity": 7})), json!({"due_now": "4.00"})).await;
     api.change("s", to("old", json!({}))).await.fails(422, "unknown_plan");
     api.order("s", act("add", json!({"plan_id": "old"}))).await.fails(422, "unknown_plan");
 

@@ -2,10 +2,6 @@
 
 use crate::support::{timeline::*, *};
 
-fn change(fields: Value) -> Value {
-    act("change", fields)
-}
-
 fn displaces(others: &[(&Value, &str)]) -> Value {
     let others = others.iter().map(|(record, outcome)| json!({"change_id": record["id"], "outcome": outcome}));
     json!({"displaces": others.collect::<Vec<_>>()})

@@ -1,8 +1,6 @@
 //! The `ChangePlan` action, in the shapes that Zuora's clients send. On April 16, half of `basic`'s 10.00 is unused.
 
-use serde_json::{Value, json};
-
-use crate::support::{World, assert_has, merged};
+use crate::support::*;
 
 fn change_to(plan: &str, new_rate_plan: Value, change_plan: Value, action: Value) -> Value {
     let new_rate_plan = merged(json!({"productRatePlanId": plan}), new_rate_plan);
@@ -20,8 +18,6 @@ fn dated(dates: [&str; 3]) -> Value {
         names.iter().zip(dates).map(|(name, date)| json!({"name": name, "triggerDate": date})).collect();
     change_to("pro", json!({}), json!({}), json!({"triggerDates": dates}))
 }
-
-const PREVIEW: &str = "/subscriptions/s/orders?dry_run=true";
 
 #[tokio::test]
 async fn what_the_python_client_sends_is_honoured() {
@@ -44,7 +40,7 @@ async fn what_the_python_client_sends_is_honoured() {
         "triggerDates": [{"name": "ContractEffective", "triggerDate": "2025-04-16"}],
     }]});
     // Half of 76.50, less 5.00.
-    let record = world.api.post("/subscriptions/s/orders", order).await.is(201);
+    let record = world.api.order("s", order).await.is(201);
     assert_has(&record, json!({"status": "applied", "due_now": "33.25"}));
     assert_has(
         &world.api.subscription("s").await,
@@ -57,7 +53,8 @@ async fn a_flat_fee_is_the_whole_price_whatever_the_seats() {
     let world = World::new().await;
     world.api.subscribe("s", "basic", json!({"quantity": 4})).await;
     let pricing = json!({"recurringFlatFee": {"listPrice": 100}});
-    let record = world.api.post(PREVIEW, overriding(json!({"productRateplanChargeId": "c", "pricing": pricing}))).await;
+    let record =
+        world.api.preview_order("s", overriding(json!({"productRateplanChargeId": "c", "pricing": pricing}))).await;
     assert_has(&record.is(200), json!({"quantity": 1, "charge_amount": "100.00", "due_now": "60.00"}));
 }
 
@@ -68,7 +65,7 @@ async fn the_billing_day_moves_only_with_reset_bcd() {
     // 350 of 365 days of 300.00.
     for (reset, charge, ends) in [(false, "287.67", "2026-04-01"), (true, "300.00", "2026-04-16")] {
         let order = change_to("pro", annual.clone(), json!({"resetBcd": reset}), json!({}));
-        let record = world.api.post(PREVIEW, order).await.is(200);
+        let record = world.api.preview_order("s", order).await.is(200);
         assert_has(&record, json!({"billing_period": "ANNUAL", "charge_amount": charge, "next_interval_starts": ends}));
     }
 }
@@ -84,11 +81,11 @@ async fn timing_follows_the_grade_the_policy_and_the_trigger_dates() {
         (stating(json!({"effectivePolicy": "EffectiveEndOfBillingPeriod"})), "05-01"),
         (dated(["2025-04-21"; 3]), "04-21"),
     ] {
-        let record = world.api.post(PREVIEW, order.clone()).await.is(200);
+        let record = world.api.preview_order("s", order.clone()).await.is(200);
         assert_eq!(record["effective_at"], format!("2025-{day}T00:00:00Z"), "{order}");
     }
     let later_service = dated(["2025-04-16", "2025-04-21", "2025-04-21"]);
-    world.api.post(PREVIEW, later_service).await.is_invalid("/actions/0/triggerDates/1/triggerDate");
+    world.api.preview_order("s", later_service).await.is_invalid("/actions/0/triggerDates/1/triggerDate");
 }
 
 #[tokio::test]
@@ -105,7 +102,7 @@ async fn fields_that_alter_no_money_are_let_through() {
     });
     let order =
         change_to("pro", merged(notes.clone(), rate_plan), json!({}), merged(notes, json!({"changeReason": "r"})));
-    assert_has(&world.api.post(PREVIEW, order).await.is(200), json!({"due_now": "10.00"}));
+    assert_has(&world.api.preview_order("s", order).await.is(200), json!({"due_now": "10.00"}));
 }
 
 #[tokio::test]
@@ -131,19 +128,18 @@ async fn a_field_that_would_alter_money_is_refused_by_name() {
         ("/isBillable", json!(false)),
     ] {
         let charge = pointer[1..].rsplit('/').fold(value, |inner, key| json!({key: inner}));
-        world.api.post(PREVIEW, overriding(charge)).await.is_invalid(&format!("{charges}/0{pointer}"));
+        world.api.preview_order("s", overriding(charge)).await.is_invalid(&format!("{charges}/0{pointer}"));
     }
     let two = change_to("pro", json!({"chargeOverrides": [{}, {}]}), json!({}), json!({}));
-    world.api.post(PREVIEW, two).await.is_invalid(&format!("{charges}/1"));
+    world.api.preview_order("s", two).await.is_invalid(&format!("{charges}/1"));
     let external = change_to("pro", json!({}), json!({"externalCatalogPlanId": "x"}), json!({}));
-    world.api.post(PREVIEW, external).await.is_invalid("/actions/0/changePlan/externalCatalogPlanId");
+    world.api.preview_order("s", external).await.is_invalid("/actions/0/changePlan/externalCatalogPlanId");
 }
 
 #[tokio::test]
 async fn a_customer_cannot_set_a_list_price() {
     let world = World::mid_april().await;
-    let token = world.api.post("/subscriptions/s/tokens", json!({})).await.is(201);
-    let customer = world.api.with_key(token["token"].as_str().unwrap());
+    let customer = world.api.customer("s").await;
     let order = overriding(json!({"pricing": {"recurringPerUnit": {"listPrice": 11}}}));
-    customer.post("/subscriptions/s/orders", order).await.fails(403, "forbidden");
+    customer.order("s", order).await.fails(403, "forbidden");
 }

@@ -1,6 +1,6 @@
 //! The plans and short forms that these tests share.
 
-use crate::support::{timeline::*, *};
+use crate::support::*;
 
 /// 10 seats at 30.00, and the rest at 20.00 with a flat 50.00. Fourteen cost 430.00 graduated and 330.00 by volume.
 pub fn tiered(mode: &str) -> Value {
@@ -18,10 +18,6 @@ pub async fn catalog() -> World {
         assert_has(&plan, json!({"prices": [{"amount": "30.00", "tiers": tiers}]}));
     }
     world
-}
-
-pub fn change(fields: Value) -> Value {
-    act("change", fields)
 }
 
 pub fn figures(credit: &str, charge: &str, due_now: &str) -> Value {

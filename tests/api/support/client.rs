@@ -131,22 +131,6 @@ impl Client {
         let rows: String = (0..count).map(|index| format!("s{index:05},basic,USD,MONTHLY\n")).collect();
         self.import("", format!("id,plan_id,currency,billing_period\n{rows}")).await.is(200);
     }
-
-    pub async fn batch_when(&self, batch: &Value, status: &str) -> Value {
-        let path = format!("/batches/{}", super::text(&batch["id"]));
-        super::until(status, async || Some(self.get(&path).await.is(200)).filter(|batch| batch["status"] == status))
-            .await
-    }
-
-    pub async fn priced_batch(&self, filter: Value, change: Value) -> Value {
-        let batch = self.post("/batches", json!({"filter": filter, "change": change})).await.is(202);
-        self.batch_when(&batch, "ready").await
-    }
-
-    /// Commits or cancels a batch.
-    pub async fn move_batch(&self, verb: &str, batch: &Value) -> Reply {
-        self.send("POST", &format!("/batches/{}/{verb}", super::text(&batch["id"])), "").await
-    }
 }
 
 impl Reply {

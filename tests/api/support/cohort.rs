@@ -1,10 +1,25 @@
-//! Batches of orders.
+//! Batches, for a client.
 
 use serde_json::{Value, json};
 
-use super::{client::Client, text};
+use super::{Client, Reply, merged, text, until};
 
 impl Client {
+    pub async fn batch_when(&self, batch: &Value, status: &str) -> Value {
+        let path = format!("/batches/{}", text(&batch["id"]));
+        until(status, async || Some(self.get(&path).await.is(200)).filter(|batch| batch["status"] == status)).await
+    }
+
+    pub async fn priced_batch(&self, filter: Value, change: Value) -> Value {
+        let batch = self.post("/batches", json!({"filter": filter, "change": change})).await.is(202);
+        self.batch_when(&batch, "ready").await
+    }
+
+    /// Asks for a commit, a cancellation or an undo.
+    pub async fn move_batch(&self, verb: &str, batch: &Value) -> Reply {
+        self.send("POST", &format!("/batches/{}/{verb}", text(&batch["id"])), "").await
+    }
+
     pub async fn priced_order(&self, filter: Value, order: Value) -> Value {
         let batch = self.post("/batches", json!({"filter": filter, "order": order})).await.is(202);
         self.batch_when(&batch, "ready").await
@@ -24,5 +39,5 @@ impl Client {
 
 /// An order that raises a subscription's own price by 10%.
 pub fn rise(timing: Value) -> Value {
-    super::merged(json!({"actions": [{"type": "change", "price_change_percent": "10"}]}), timing)
+    merged(json!({"actions": [{"type": "change", "price_change_percent": "10"}]}), timing)
 }

@@ -14,6 +14,10 @@ pub fn act(kind: &str, fields: Value) -> Value {
     json!({"actions": [merged(json!({"type": kind}), fields)]})
 }
 
+pub fn change(fields: Value) -> Value {
+    act("change", fields)
+}
+
 pub fn at_once(order: Value) -> Value {
     merged(order, json!({"change_at": "immediate"}))
 }
