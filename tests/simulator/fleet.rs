@@ -38,6 +38,8 @@ pub struct Fleet {
     pub replicas: Vec<Replica>,
     /// Attempts that got a 503 or no answer.
     pub retries: Cell<usize>,
+    /// The latest time that any clock has shown.
+    pub latest: Cell<DateTime<Utc>>,
     /// Each replica's environment.
     pub settings: RefCell<Vec<(&'static str, String)>>,
     folder: PathBuf,
@@ -97,6 +99,7 @@ impl Fleet {
             binary: binary.canonicalize()?,
             replicas: links.into_iter().map(replica).collect(),
             retries: Cell::default(),
+            latest: Cell::default(),
             settings: settings.into(),
             folder: folder.into(),
             http: reqwest::Client::builder().no_proxy().tls_certs_only([]).build()?,
@@ -154,6 +157,7 @@ impl Fleet {
 
     pub async fn set_clock(&self, index: usize, now: DateTime<Utc>) -> Result<()> {
         self.replicas[index].clock.set(now);
+        self.latest.set(self.latest.get().max(now));
         let Some(url) = self.replicas[index].url.borrow().clone() else { return Ok(()) };
         self.tell_time(&url, now).await
     }

@@ -8,6 +8,7 @@ use std::{
 };
 
 use anyhow::Result;
+use chrono::{DateTime, Utc};
 use rand::{RngExt, rngs::StdRng, seq::IndexedRandom};
 use serde_json::{Value, json};
 use tokio::time::sleep;
@@ -91,19 +92,27 @@ impl<'a> Load<'a> {
         let body = json!({"filter": {"subscription_ids": ids}, "change": change_request(&key, dice, waits)});
         let Some(batch) = self.send("batch", Request::post("/batches", &key, body)).await? else { return Ok(()) };
         let path = format!("/batches/{}", text(&batch["id"]));
-        self.batch_reaches(&path, "ready").await?;
+        // The clocks can jump a week while it is priced, and then its time is up.
+        if self.batch_reaches(&path, &["ready", "cancelled"]).await?["status"] == "cancelled" {
+            let is_due = text(&batch["purge_at"]).parse::<DateTime<Utc>>()? <= self.stage.fleet.latest.get();
+            self.stage.journal.require(is_due, "a batch is cancelled before its time", || batch.to_string());
+            self.stage.journal.add("checked", "batches that lapsed", 1);
+            return Ok(());
+        }
         let commit = Request::post(format!("{path}/commit"), &self.key(), json!({}));
         if self.send("batch commit", commit).await?.is_some() {
             self.told.borrow_mut().batches.insert(key, text(&batch["id"]).into());
-            self.batch_reaches(&path, "done").await?;
+            self.batch_reaches(&path, &["done"]).await?;
         }
         Ok(())
     }
 
-    async fn batch_reaches(&self, path: &str, status: &str) -> Result<()> {
-        let reached =
-            async || Ok((self.stage.fleet.expect(&Request::get(path)).await?["status"] == status).then_some(()));
-        until(&format!("{path} is {status}"), reached).await
+    async fn batch_reaches(&self, path: &str, statuses: &[&str]) -> Result<Value> {
+        until(&format!("{path} is {}", statuses.join(" or ")), async || {
+            let batch = self.stage.fleet.expect(&Request::get(path)).await?;
+            Ok(statuses.contains(&text(&batch["status"])).then_some(batch))
+        })
+        .await
     }
 
     pub async fn change(
