@@ -521,11 +521,13 @@ export class PlanshiftPicker extends HTMLElement {
     this.#interval = this.#seats = this.#chosen = undefined;
   }
 
+  /** Only a choice opens the review. Escape closes it a frame before `#chosen` is cleared. */
   #review(option) {
-    if (option === this.#chosen) return;
+    if (!option && !this.#chosen) return;
     this.#chosen = option;
     this.#message = undefined;
     this.#render();
+    if (option && !this.#dialog.open) this.#dialog.showModal();
   }
 
   get #seatRange() {
@@ -558,7 +560,6 @@ export class PlanshiftPicker extends HTMLElement {
         isOpen && this.#chooser(voice))));
     patch(this.#dialog, h('div', null, this.#chosen && this.#reviewOf(voice, this.#chosen)));
     if (!this.#chosen) this.#dialog.close();
-    else if (!this.#dialog.open && this.isConnected) this.#dialog.showModal();
   }
 
   /** The control that was used is often gone by now, and the focus would fall back to the top of the page. */

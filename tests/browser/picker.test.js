@@ -170,6 +170,24 @@ visitTest('seats and the interval are chosen by keyboard alone, and tax is its o
   assert.deepEqual(await visit.billTotals(), ['1728.00']);
 });
 
+visitTest('a review that has just closed opens again for a choice, and not for a refresh', {}, async (visit) => {
+  await visit.subscribe('starter');
+  await visit.openBare({});
+  await visit.press('Choose Pro');
+  // Each acts between the closing and its event, which comes a frame later.
+  const isOpenAfter = (act) => visit.picker.evaluate(async (picker, act) => {
+    const dialog = picker.shadowRoot.querySelector('dialog');
+    const closed = new Promise((resolve) => dialog.addEventListener('close', resolve, { once: true }));
+    dialog.close();
+    if (act === 'choose') picker.shadowRoot.activeElement.click();
+    else picker.refresh();
+    await closed;
+    return dialog.open;
+  }, act);
+  assert.equal(await isOpenAfter('choose'), true);
+  assert.equal(await isOpenAfter('refresh'), false);
+});
+
 visitTest('carried credit is shown, and explains a smaller total', {}, async (visit) => {
   await visit.subscribe('pro');
   // Staff move it down at once: 20.00 of credit, less a charge of 6.67.
