@@ -153,6 +153,21 @@ async fn replicas_catch_up_after_downtime_while_changes_arrive() {
     world.assert_verified().await;
 }
 
+#[tokio::test]
+async fn a_metric_shows_how_late_the_oldest_bill_is() {
+    let world = World::mid_april().await;
+    let lag_is = async |seconds: u32| {
+        world.api.get("/metrics").await.text.contains(&format!("planshift_bill_lag_seconds {seconds}\n"))
+    };
+    assert!(lag_is(0).await);
+    let held = world.sql("BEGIN; SELECT FROM subscriptions FOR UPDATE").await;
+    world.api.set_clock("2025-05-01T01:00:00Z").await;
+    assert!(lag_is(3600).await);
+    drop(held);
+    until("the lag is gone", async || lag_is(0).await.then_some(())).await;
+    log_of(&world.api, 2).await;
+}
+
 /// A world whose webhooks go to the channel, and in which events of six types have happened.
 async fn eventful(settings: &[(&str, &str)]) -> (World, mpsc::UnboundedReceiver<Value>) {
     let (sender, received) = mpsc::unbounded_channel();
