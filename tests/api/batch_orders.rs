@@ -1,6 +1,6 @@
 //! An order for a cohort: who is in it, what its review shows, and how long it is kept.
 
-use crate::support::{cohort::rise, *};
+use crate::support::{cohort::rise, timeline::change, *};
 
 fn ids(rows: &Value) -> String {
     rows.as_array().unwrap().iter().map(|row| text(&row["subscription_id"])).collect::<Vec<_>>().join(" ")
@@ -70,7 +70,7 @@ async fn a_rise_scales_tiers_and_reaches_an_archived_plan() {
     api.edit_plan("tiered", json!({"archived": true})).await;
     api.set_clock("2025-04-16").await;
 
-    let stay = json!({"actions": [{"type": "change", "plan_id": "tiered", "price_change_percent": "10"}]});
+    let stay = change(json!({"plan_id": "tiered", "price_change_percent": "10"}));
     let refused = api.post("/batches", json!({"filter": {"plan_id": "basic"}, "order": stay})).await;
     assert_has(&refused.fails(422, "unknown_plan")["errors"], json!([{"pointer": "/order/actions/0/plan_id"}]));
     let agreed = to("tiered", json!({"new_product_rate_plan": {"unit_amount": "12"}}));
@@ -120,7 +120,7 @@ async fn an_orders_filter_is_judged_when_it_would_take_effect() {
     );
 
     // The same holds for rows that are refused.
-    let idle = merged(json!({"actions": [{"type": "change", "quantity": 1}]}), june.clone());
+    let idle = merged(change(json!({"quantity": 1})), june.clone());
     let batch = api.priced_order(filter.clone(), idle).await;
     assert_has(&batch, json!({"refusals": [{"code": "no_change", "count": 2}]}));
     assert_eq!(ids(&api.batch_rows(&batch, "sort=rise").await), "arrives leaves-late");

@@ -70,9 +70,8 @@ async fn ready_batches_commit_what_was_reviewed() {
     let api = &world.api;
     api.set_clock("2026-11-17T11:00:00Z").await;
     for batch in api.all("/batches?limit=10").await.iter().filter(|batch| batch["status"] == "ready") {
-        api.move_batch("commit", batch).await.is(202);
         let done = json!({"committed": batch["priced"], "skipped": 0, "committed_totals": batch["totals"]});
-        assert_has(&api.batch_when(batch, "done").await, done);
+        assert_has(&api.run_batch("commit", batch).await, done);
     }
     // Pinned to the 16th, half of 10.00 comes off 30.00. The others wait for December.
     for (id, status, starts, due) in [

@@ -31,8 +31,7 @@ async fn use_everything(api: &Client, prefix: &str) {
     api.undo("revert", &record).await.is(200);
     let batch =
         api.priced_batch(json!({"subscription_ids": [imported]}), to(prefix, json!({"change_at": "immediate"}))).await;
-    assert!(api.move_batch("commit", &batch).await.status < 300);
-    assert_has(&api.batch_when(&batch, "done").await, json!({"committed": 1}));
+    assert_has(&api.run_batch("commit", &batch).await, json!({"committed": 1}));
     assert!(api.events().await.iter().any(|event| event["data"]["batch_id"] == batch["id"]));
     assert!(api.all("/bills?limit=100").await.iter().any(|bill| bill["change_id"] == record["id"]));
 }

@@ -38,7 +38,7 @@ pub struct Fleet {
     pub replicas: Vec<Replica>,
     /// Attempts that got a 503 or no answer.
     pub retries: Cell<usize>,
-    /// The latest time that any clock has shown.
+    /// The latest time that any clock has shown. A new skew can set a clock back.
     pub latest: Cell<DateTime<Utc>>,
     /// Each replica's environment.
     pub settings: RefCell<Vec<(&'static str, String)>>,

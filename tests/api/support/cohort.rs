@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Client, Reply, merged, text, until};
+use super::{Client, Reply, merged, text, timeline::change, until};
 
 impl Client {
     pub async fn batch_when(&self, batch: &Value, status: &str) -> Value {
@@ -11,18 +11,21 @@ impl Client {
     }
 
     pub async fn priced_batch(&self, filter: Value, change: Value) -> Value {
-        let batch = self.post("/batches", json!({"filter": filter, "change": change})).await.is(202);
+        self.priced(json!({"filter": filter, "change": change})).await
+    }
+
+    pub async fn priced_order(&self, filter: Value, order: Value) -> Value {
+        self.priced(json!({"filter": filter, "order": order})).await
+    }
+
+    async fn priced(&self, request: Value) -> Value {
+        let batch = self.post("/batches", request).await.is(202);
         self.batch_when(&batch, "ready").await
     }
 
     /// Asks for a commit, a cancellation or an undo.
     pub async fn move_batch(&self, verb: &str, batch: &Value) -> Reply {
         self.send("POST", &format!("/batches/{}/{verb}", text(&batch["id"])), "").await
-    }
-
-    pub async fn priced_order(&self, filter: Value, order: Value) -> Value {
-        let batch = self.post("/batches", json!({"filter": filter, "order": order})).await.is(202);
-        self.batch_when(&batch, "ready").await
     }
 
     /// Commits or undoes a batch, and waits until that is finished.
@@ -39,5 +42,5 @@ impl Client {
 
 /// An order that raises a subscription's own price by 10%.
 pub fn rise(timing: Value) -> Value {
-    merged(json!({"actions": [{"type": "change", "price_change_percent": "10"}]}), timing)
+    merged(change(json!({"price_change_percent": "10"})), timing)
 }
