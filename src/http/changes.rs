@@ -12,9 +12,9 @@ use super::{
     reply::{Reply, created, ok},
 };
 use crate::{
-    engine::{Id, Moment, Timing},
+    engine::{Id, Moment, Subscription, Timing},
     service::{Caller, Mode},
-    store::{ChangeCursor, ChangeFilter, ChangeStatus},
+    store::{Change, ChangeCursor, ChangeFilter, ChangeStatus},
     wire::{
         bills::UpcomingBill,
         change_request::DtoSubscriptionChangeRequest,
@@ -186,7 +186,9 @@ async fn cancel_change(
     _: Query<Nothing>,
     _: Json<Nothing>,
 ) -> Reply {
-    app.service.cancel(&conditions.call(&()), id, |change, now| ok(&ChangeRecord::at(change, now))).await
+    app.service
+        .cancel(&conditions.call(&()), id, |change: &Change, _: &Subscription, now| ok(&ChangeRecord::at(change, now)))
+        .await
 }
 
 /// Confirm a held change
@@ -202,7 +204,9 @@ async fn confirm_change(
     Json(body): Json<Confirmation>,
 ) -> Reply {
     app.service
-        .confirm(&conditions.call(&body), id, body.metadata, |change, now| ok(&ChangeRecord::at(change, now)))
+        .confirm(&conditions.call(&body), id, body.metadata, |change: &Change, _: &Subscription, now| {
+            ok(&ChangeRecord::at(change, now))
+        })
         .await
 }
 
@@ -210,14 +214,25 @@ async fn confirm_change(
 ///
 /// Only while nothing has renewed. Plan, anchor, span and balance are as before, and the waiting changes that it
 /// cancelled come back. `reversal_id` names a compensating record, whose `due_now` is the cash to move.
-#[utoipa::path(post, path = "/changes/{id}/revert", tag = "Changes",
-    responses((status = 200, description = "The record, reverted", body = ChangeRecord)))]
+#[utoipa::path(post, path = "/changes/{id}/revert", tag = "Changes", params(ChangeQuery),
+    responses((status = 200, description = "The record, reverted; with `dry_run`, a preview of the compensating record", body = ChangeRecord)))]
 async fn revert_change(
     app: State,
     conditions: Conditions,
     Named(id): Named<Uuid>,
-    _: Query<Nothing>,
+    Query(query): Query<ChangeQuery>,
     _: Json<Nothing>,
 ) -> Reply {
-    app.service.revert(&conditions.call(&()), id, |change, now| ok(&ChangeRecord::at(change, now))).await
+    query.upcoming.map(|count| bills_ahead("/upcoming", count)).transpose()?;
+    let describe = |change: &Change, next: &Subscription, now| {
+        let mut record = ChangeRecord::at(change, now);
+        record.upcoming = query.upcoming.map(|count| UpcomingBill::next(next, now, count));
+        ok(&record)
+    };
+    let call = conditions.call(&query.upcoming);
+    if query.dry_run.0 {
+        app.service.preview_revert(&call, id, describe).await
+    } else {
+        app.service.revert(&call, id, describe).await
+    }
 }

@@ -91,7 +91,8 @@ async fn revert_all(
         let now = now.max(stored.subscription.updated_at);
         let outcome =
             past.map_err(Error::from).and_then(|past| reversal(stored, (change, past), &catalog, (actor, now)));
-        progress.note((&change.subscription_id, change.record.id), outcome.map(|(_, write)| write));
+        let write = outcome.map(|(reversal, decision)| Write::decision(stored, &decision, reversal));
+        progress.note((&change.subscription_id, change.record.id), write);
     }
     Ok(())
 }

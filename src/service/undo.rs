@@ -9,13 +9,18 @@ use super::{
     moves::{Reading, change_of, passing_time},
 };
 use crate::{
-    engine::{ChangeKind, Instant, Label, Metadata, Past, Plan, Refusal},
+    engine::{ChangeKind, Decision, Instant, Label, Metadata, Past, Plan, Refusal, Subscription},
     store::{Answer, Change, ChangeStatus, Lookup, StoredSubscription, Write},
     wire::problem::Code,
 };
 
 /// The change as it then stands, and the write that makes it so. A repeat is written too, to keep its answer.
 type Outcome = Result<(Change, Write)>;
+
+/// Makes the answer from a change and its subscription, as they stand at an instant.
+pub(crate) trait Describe: Fn(&Change, &Subscription, Instant) -> Answer {}
+
+impl<F: Fn(&Change, &Subscription, Instant) -> Answer> Describe for F {}
 
 enum Step {
     Cancel,
@@ -24,7 +29,7 @@ enum Step {
 }
 
 impl Service {
-    pub async fn cancel(&self, call: &Call, id: Uuid, describe: impl Fn(&Change, Instant) -> Answer) -> Result<Answer> {
+    pub async fn cancel(&self, call: &Call, id: Uuid, describe: impl Describe) -> Result<Answer> {
         call.caller.may_write()?;
         self.follow_up(call, id, Step::Cancel, describe).await
     }
@@ -34,33 +39,48 @@ impl Service {
         call: &Call,
         id: Uuid,
         metadata: Option<Metadata>,
-        describe: impl Fn(&Change, Instant) -> Answer,
+        describe: impl Describe,
     ) -> Result<Answer> {
         call.caller.must_be_admin()?;
         self.follow_up(call, id, Step::Confirm(metadata), describe).await
     }
 
-    pub async fn revert(&self, call: &Call, id: Uuid, describe: impl Fn(&Change, Instant) -> Answer) -> Result<Answer> {
+    pub async fn revert(&self, call: &Call, id: Uuid, describe: impl Describe) -> Result<Answer> {
         call.caller.must_be_admin()?;
         self.follow_up(call, id, Step::Revert, describe).await
     }
 
-    async fn follow_up(
-        &self,
-        call: &Call,
-        id: Uuid,
-        step: Step,
-        describe: impl Fn(&Change, Instant) -> Answer,
-    ) -> Result<Answer> {
+    /// Describes the compensating record that a revert would store.
+    pub async fn preview_revert(&self, call: &Call, id: Uuid, describe: impl Describe) -> Result<Answer> {
+        call.caller.must_be_staff()?;
+        let lookup = Lookup::of(&self.stored_change(&call.caller, id).await?.subscription_id);
+        let reading = match self.read(&lookup).await? {
+            Ok(reading) => reading,
+            Err(answer) => return Ok(answer),
+        };
+        let change = self.stored_change(&call.caller, id).await?;
+        let (reversal, decision) = self.price_revert(call, &reading, &change).await?;
+        call.check_version(reading.stored.subscription.settled(reading.now).version)?;
+        Ok(describe(&Change { status: ChangeStatus::Preview, ..reversal }, &decision.next, reading.now))
+    }
+
+    async fn follow_up(&self, call: &Call, id: Uuid, step: Step, describe: impl Describe) -> Result<Answer> {
         let lookup = Lookup::of(&self.stored_change(&call.caller, id).await?.subscription_id);
         let (step, describe, again) = (&step, &describe, &lookup);
         let attempt = |reading: Reading| async move {
             let change = self.stored_change(&call.caller, id).await?;
             let before = change.status;
+            let mut next = None;
             let outcome = match step {
                 Step::Cancel => cancellation(call, &reading, change),
                 Step::Confirm(metadata) => confirmation(call, &reading, change, metadata.clone()),
-                Step::Revert => self.reversal(call, &reading, change).await,
+                Step::Revert => self.price_revert(call, &reading, &change).await.map(|(reversal, decision)| {
+                    let (closed_by, reverted_by) = (Some(call.caller.name()), Some(reversal.record.id));
+                    let (status, closed_at) = (ChangeStatus::Reverted, Some(reading.now));
+                    let write = Write::decision(&reading.stored, &decision, reversal);
+                    next = Some(decision.next);
+                    (Change { status, closed_at, closed_by, reverted_by, ..change }, write)
+                }),
             };
             match &outcome {
                 Ok((change, _)) if change.status == before => {}
@@ -74,19 +94,18 @@ impl Service {
                     }
                 }
             }
-            outcome.map(|(change, write)| (describe(&change, reading.now), Some(write)))
+            let next = next.as_ref().unwrap_or(&reading.stored.subscription);
+            outcome.map(|(change, write)| (describe(&change, next, reading.now), Some(write)))
         };
         self.advance(call, lookup.clone(), attempt).await
     }
 
-    async fn reversal(&self, call: &Call, reading: &Reading, change: Change) -> Outcome {
-        check_revertible(&change)?;
-        let past = self.store.past(&change).await?;
-        let (Reading { stored, now, .. }, actor) = (reading, call.caller.name());
+    async fn price_revert(&self, call: &Call, reading: &Reading, change: &Change) -> Result<(Change, Decision)> {
+        let Reading { stored, now, .. } = reading;
+        check_revertible(change, *now)?;
+        let past = self.store.past(change).await?;
         let catalog = self.store.load(&[], &plans_to_revert(stored, &past)).await?.catalog;
-        let (id, write) = reversal(stored, (&change, past), &catalog.plans(), (&actor, *now))?;
-        let (status, reverted_by) = (ChangeStatus::Reverted, Some(id));
-        Ok((Change { status, closed_at: Some(*now), closed_by: Some(actor), reverted_by, ..change }, write))
+        reversal(stored, (change, past), &catalog.plans(), (&call.caller.name(), *now))
     }
 }
 
@@ -96,21 +115,20 @@ pub(super) fn plans_to_revert<'a>(stored: &'a StoredSubscription, past: &'a Past
     earlier.chain(stored.subscription.plan_ids()).map(|id| &**id).collect()
 }
 
-/// The id of the compensating record, and the write that stores it.
+/// The compensating record, and the decision that it comes from.
 pub(super) fn reversal(
     stored: &StoredSubscription,
     (change, past): (&Change, Past),
     catalog: &[&Plan],
     (actor, now): (&Label, Instant),
-) -> Result<(Uuid, Write)> {
+) -> Result<(Change, Decision)> {
     let decision = stored.subscription.revert(past, Uuid::now_v7(), catalog, now)?;
     let reversal = change_of(stored, &decision, change.metadata.clone(), actor.clone(), now);
-    let reversal = Change { reverts: Some(change.record.id), ..reversal };
-    Ok((decision.record.id, Write::decision(stored, &decision, reversal)))
+    Ok((Change { reverts: Some(change.record.id), ..reversal }, decision))
 }
 
-fn check_revertible(change: &Change) -> std::result::Result<(), Refusal> {
-    match (change.record.kind, change.status) {
+fn check_revertible(change: &Change, now: Instant) -> std::result::Result<(), Refusal> {
+    match (change.record.kind, change.status_at(now)) {
         (ChangeKind::Reversal, _) => Err(Refusal::NotRevertible("a reversal cannot be reverted; make a new change")),
         (_, ChangeStatus::Applied) => Ok(()),
         (_, ChangeStatus::Reverted) => Err(Refusal::NotRevertible("the change has already been reverted")),

@@ -69,7 +69,7 @@ async fn a_mistyped_dry_run_never_commits() {
     let record = world.api.change("s", to("pro", json!({}))).await.is(201);
     let revert = format!("/changes/{}/revert", text(&record["id"]));
     world.api.post(&revert, json!({"dry_run": true})).await.is_invalid("/dry_run");
-    world.api.post(&format!("{revert}?dry_run=true"), json!({})).await.is_invalid("/dry_run");
+    world.api.post(&format!("{revert}?preview=true"), json!({})).await.is_invalid("/preview");
     assert_eq!(world.api.history("s").await, [record]);
 }
 

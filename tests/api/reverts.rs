@@ -188,3 +188,56 @@ async fn a_change_that_came_back_and_applied_does_not_come_back_again() {
     assert_has(&api.subscription("s").await, json!({"quantity": 7, "scheduled_change_ids": []}));
     world.assert_verified().await;
 }
+
+async fn preview_revert(api: &Client, record: &Value, query: &str) -> Reply {
+    api.send("POST", &format!("/changes/{}/revert?dry_run=true{query}", text(&record["id"])), "").await
+}
+
+#[tokio::test]
+async fn a_dry_run_shows_the_reversal_and_writes_nothing() {
+    let world = World::new().await;
+    let api = &world.api;
+    api.subscribe("s", "basic", json!({"tax_percent": "20"})).await;
+    api.set_clock("2025-04-16").await;
+    let later = api.order("s", on("2025-07-01", change(json!({"quantity": 2})))).await.is(201);
+    let record = api.change("s", to("pro", json!({}))).await.is(201);
+    let (before, keyed) = (api.subscription("s").await, api.with("idempotency-key", "undo"));
+
+    // 30.00 less a credit of 5.00 was paid, with 20% tax.
+    let preview = preview_revert(&keyed, &record, "&upcoming=1").await.is(200);
+    assert_has(
+        &preview,
+        json!({
+            "id": null, "kind": "reversal", "status": "preview", "reverts_change_id": record["id"], "due_now": "-30.00",
+            "displaces": [{"change_id": later["id"]}], "upcoming": [{"total": "12.00"}],
+        }),
+    );
+    assert_has(&preview_revert(&api.with_key(VIEWER_KEY), &record, "").await.is(200), json!({"due_now": "-30.00"}));
+    preview_revert(&api.customer("s").await, &record, "").await.fails(403, "forbidden");
+    preview_revert(&api.with("if-match", "\"1\""), &record, "").await.fails(412, "version_mismatch");
+    preview_revert(api, &record, "&upcoming=0").await.is_invalid("/upcoming");
+    preview_revert(api, &later, "").await.fails(409, "not_revertible");
+    assert_eq!((api.subscription("s").await, world.count("idempotency_keys").await), (before, 0));
+
+    let reverted = keyed.send("POST", &format!("/changes/{}/revert?upcoming=1", text(&record["id"])), "").await.is(200);
+    assert_has(&reverted, json!({"status": "reverted", "upcoming": preview["upcoming"]}));
+    assert_eq!(decided(&api.history("s").await[0]), decided(&merged(preview, json!({"upcoming": null}))));
+    preview_revert(&keyed, &record, "").await.fails(409, "not_revertible");
+}
+
+#[tokio::test]
+async fn a_dry_run_prices_a_change_that_fell_due_before_any_job_has_stored_that() {
+    let world = World::new().await;
+    let api = &world.api;
+    api.subscribe("s", "pro", json!({})).await;
+    let downgrade = api.change("s", to("basic", json!({}))).await.is(201);
+    let lock = world.sql("BEGIN; SELECT FROM subscriptions FOR UPDATE").await;
+    api.set_clock("2025-05-02").await;
+    // May was billed at 10.00, and costs 30.00 again.
+    let preview = preview_revert(api, &downgrade, "").await.is(200);
+    assert_has(&preview, json!({"due_now": "20.00"}));
+    assert_eq!(world.count("changes WHERE status = 'scheduled'").await, 1);
+    drop(lock);
+    api.undo("revert", &downgrade).await.is(200);
+    assert_eq!(decided(&api.history("s").await[0]), decided(&preview));
+}

@@ -7,7 +7,7 @@ use uuid::Uuid;
 
 use super::error::PREFIX;
 use crate::{
-    engine::{ChangeKind, Id, Instant, Refusal},
+    engine::{ChangeKind, Id, Instant, Refusal, Subscription},
     http::{
         app::{App, Routes, State},
         extract::{Conditions, Json, Named, Nothing, Query},
@@ -194,5 +194,5 @@ async fn cancel(app: &App, call: &Call, id: Uuid, stated: FlexpriceCancelRequest
     }
     let cancelled =
         FlexpriceCancellation { status: FlexpriceScheduleStatus::Cancelled, message: "The schedule is cancelled." };
-    app.service.cancel(call, id, |_, _| ok(&cancelled)).await
+    app.service.cancel(call, id, |_: &Change, _: &Subscription, _| ok(&cancelled)).await
 }
