@@ -2,38 +2,36 @@
 
 import { charge, paymentFor } from './payments.js';
 import { planshift } from './planshift.js';
+import { Store } from './store.js';
 
-// A real shop stores an invoice and the cursor in one transaction.
-const invoices = [];
-let cursor;
-let reading;
+/** The invoices by the id of their bill, and the place reached in `/bills`. They are stored together. */
+const books = new Store('invoices', { invoices: {}, cursor: null });
 
-function invoiceFor(bill) {
-  // The bill of a held change was paid at the checkout. Every other one goes to the card on file.
-  const prepaid = bill.reason === 'change' && paymentFor(bill.change_id);
+function paymentOf(bill) {
+  // The bills of a held change were paid at the checkout. Every other one goes to the card on file, under its own id,
+  // so a bill that is read again after a restart is not charged again.
+  const prepaid = paymentFor(bill.change_id);
   const isZero = !/[1-9]/.test(bill.total);
-  const payment = prepaid || (isZero ? null : charge(bill.id, { amount: bill.total, currency: bill.currency }));
-  const { subscription_id, date, reason, total, currency } = bill;
-  const number = `INV-${String(invoices.length + 1).padStart(4, '0')}`;
-  return { number, subscription_id, date, reason, total, currency, payment_id: payment?.id ?? null };
+  return prepaid ?? (isZero ? null : charge(bill.id, { amount: bill.total, currency: bill.currency }));
 }
 
-async function readNewBills() {
+function invoiceFor(bill, count) {
+  const { subscription_id, date, reason, total, currency } = bill;
+  const number = `INV-${String(count + 1).padStart(4, '0')}`;
+  return { number, subscription_id, date, reason, total, currency, payment_id: paymentOf(bill)?.id ?? null };
+}
+
+export async function collect() {
   for (;;) {
+    const { cursor } = books.data;
     const page = await planshift('GET', `/bills?${new URLSearchParams(cursor ? { cursor } : {})}`);
     if (page.data.length === 0) return;
-    for (const bill of page.data) invoices.push(invoiceFor(bill));
-    cursor = page.next_cursor;
+    books.update((data) => {
+      for (const bill of page.data) data.invoices[bill.id] ??= invoiceFor(bill, Object.keys(data.invoices).length);
+      data.cursor = page.next_cursor;
+    });
   }
 }
 
-/** Readers take turns: two with the same cursor would invoice the same bills. */
-export function collect() {
-  reading = Promise.allSettled([reading]).then(readNewBills);
-  return reading;
-}
-
-export async function invoicesOf(subscriptionId) {
-  await collect();
-  return invoices.filter((invoice) => invoice.subscription_id === subscriptionId).reverse();
-}
+export const invoicesOf = (subscriptionId) =>
+  Object.values(books.data.invoices).filter((invoice) => invoice.subscription_id === subscriptionId).reverse();

@@ -1,22 +1,28 @@
-// A pretend payment provider. Like a real one, it takes a reference and never charges the same one twice.
+// A pretend payment provider. Like a real one, it outlives the shop's process, takes a reference with each payment,
+// and never charges or refunds the same reference twice.
+
+import { Store } from './store.js';
 
 const DECLINED_CARD = '0002';
 
-/** By reference. A real shop keeps these in its database. */
-const payments = new Map();
+/** By reference. */
+const payments = new Store('payments', {});
+
+export const paymentFor = (reference) => payments.data[reference];
 
 /** The payment, or null when the card is declined. A negative amount is paid to the customer. */
 export function charge(reference, { amount, currency, card = '4242' }) {
-  if (!payments.has(reference)) {
+  if (!paymentFor(reference)) {
     if (card === DECLINED_CARD) return null;
-    payments.set(reference, { id: `pay_${crypto.randomUUID().slice(0, 8)}`, amount, currency });
+    const payment = { id: `pay_${crypto.randomUUID().slice(0, 8)}`, amount, currency, refunded: false };
+    payments.update((all) => { all[reference] = payment; });
     console.log(`Charged ${amount} ${currency} for ${reference}`);
   }
-  return payments.get(reference);
+  return paymentFor(reference);
 }
 
 export function refund(reference) {
-  if (payments.delete(reference)) console.log(`Refunded the payment for ${reference}`);
+  if (paymentFor(reference).refunded) return;
+  payments.update((all) => { all[reference].refunded = true; });
+  console.log(`Refunded the payment for ${reference}`);
 }
-
-export const paymentFor = (reference) => payments.get(reference);

@@ -13,7 +13,8 @@ export class Refusal extends Error {
 export async function planshift(method, path, body) {
   const headers = { 'content-type': 'application/json' };
   if (process.env.PLANSHIFT_KEY) headers.authorization = `Bearer ${process.env.PLANSHIFT_KEY}`;
-  const response = await fetch(PLANSHIFT_URL + path, { method, headers, body: JSON.stringify(body) });
+  const signal = AbortSignal.timeout(15_000);
+  const response = await fetch(PLANSHIFT_URL + path, { method, headers, body: JSON.stringify(body), signal });
   const answer = await response.json();
   if (!response.ok) throw new Refusal(response.status, answer.detail, answer.code);
   return answer;

@@ -3,7 +3,7 @@
 import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
-import { makeToken, pay } from './checkout.js';
+import { makeToken, pay, settleCheckouts } from './checkout.js';
 import { collect, invoicesOf } from './invoices.js';
 import { allowsOrigin, planshift, PLANSHIFT_URL, Refusal } from './planshift.js';
 
@@ -16,10 +16,21 @@ const FILES = {
   '/shop.css': ['shop.css', 'text/css'],
 };
 
+let lastTurn;
+
+/**
+ * Work that moves money takes turns. Otherwise a hold that staff confirm during its checkout could be paid twice, as a
+ * bill and as a hold. A real shop takes a lock on the subscription instead.
+ */
+const inTurn = (work) => (lastTurn = Promise.allSettled([lastTurn]).then(work));
+
+const catchUp = () => inTurn(() => settleCheckouts().then(collect));
+
 const API = {
   'POST /api/token': makeToken,
-  'POST /api/pay': pay,
-  'GET /api/invoices': invoicesOf,
+  // An earlier payment that bought nothing is given back before another is taken.
+  'POST /api/pay': (id, body) => inTurn(() => settleCheckouts().then(() => pay(id, body))),
+  'GET /api/invoices': (id) => catchUp().then(() => invoicesOf(id)),
 };
 
 /** A pretend sign-in, which believes `?account=`. A real shop takes the subscription from its own session. */
@@ -72,11 +83,15 @@ if (problem) {
   process.exit(1);
 }
 
+// Renewals come with time alone, and a customer who has paid may never come back to the page.
+async function keepUp() {
+  await catchUp().catch((error) => console.error(`Could not read the bills: ${error.message}`));
+  setTimeout(keepUp, 10_000);
+}
+await keepUp();
+
 createServer((request, response) => answer(request, response).catch((error) => {
   if (error instanceof Refusal) return send(response, error.status, { message: error.message });
   console.error(error);
   send(response, 500, { message: 'Something went wrong. Please try again.' });
 })).listen(Number(HOST.split(':')[1]), '127.0.0.1', () => console.log(`The shop is open at ${ORIGIN}`));
-
-// Renewals come with time alone, whether or not anyone has the page open.
-setInterval(() => collect().catch((error) => console.error(`Could not read the bills: ${error.message}`)), 10_000);

@@ -1,37 +1,30 @@
 // The example shop on one origin, a service of its own on another, and a watched page for each test.
 
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
-import { createServer } from 'node:net';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { after, before, test } from 'node:test';
 import { violations } from './audit.js';
-import { inRepository, start } from './own-service.js';
+import { freePort, startShop } from './own-service.js';
 import { ADMIN, DESKTOP, api, changesOf, ownService, subscribe, withContext } from './support.js';
 
 export const WIDTHS = { desktop: DESKTOP, phone: { width: 360, height: 740 } };
 
-let service, shop, shopUrl;
-
-// The service must know the shop's origin before either starts.
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
+let service, shop, shopUrl, shopData;
 
 before(async () => {
   const port = await freePort();
   shopUrl = `http://127.0.0.1:${port}`;
   service = await ownService({ PLANSHIFT_DEMO: 'true', PLANSHIFT_CORS_ORIGINS: shopUrl, PLANSHIFT_CUSTOMER_RATE: '10000' });
-  shop = await start(process.execPath, [inRepository('examples/shop/server.js')],
-    { PORT: port, PLANSHIFT_URL: service.origin, PLANSHIFT_KEY: ADMIN });
+  shopData = await mkdtemp(join(tmpdir(), 'shop-'));
+  shop = await startShop({ PORT: port, PLANSHIFT_URL: service.origin, PLANSHIFT_KEY: ADMIN, SHOP_DATA: shopData });
 });
 
 after(async () => {
   await shop?.stop();
   await service?.stop();
+  if (shopData) await rm(shopData, { recursive: true });
 });
 
 /** A customer at the shop's page, with a subscription of their own. */

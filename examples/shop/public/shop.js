@@ -11,7 +11,13 @@ async function shop(method, path, body) {
   return answer;
 }
 
-const money = (amount, currency) => new Intl.NumberFormat(undefined, { style: 'currency', currency }).format(amount);
+/** With the service's decimals: for a few currencies, the locale's would round the amount. */
+function money(amount, currency) {
+  const digits = amount.split('.')[1]?.length ?? 0;
+  const options = { style: 'currency', currency, minimumFractionDigits: digits, maximumFractionDigits: digits };
+  return new Intl.NumberFormat(undefined, options).format(amount);
+}
+
 const day = (date) => new Date(date).toLocaleDateString(undefined, { dateStyle: 'medium', timeZone: 'UTC' });
 
 // The picker calls this for its first token, and again whenever one has expired.
@@ -47,4 +53,6 @@ async function showInvoices() {
 }
 
 picker.addEventListener('planshift-change', showInvoices);
+// Reading them also has the shop give back, at once, any payment for a hold that was cancelled.
+picker.addEventListener('planshift-cancel', showInvoices);
 showInvoices();
