@@ -4,6 +4,7 @@ COPY Cargo.toml Cargo.lock ./
 COPY migrations migrations
 COPY benches benches
 COPY console console
+COPY crates crates
 COPY picker picker
 COPY src src
 # The image uses the PostgreSQL in DATABASE_URL, so it leaves out the feature that downloads one.

@@ -14,8 +14,6 @@ mod http;
 #[cfg(feature = "service")]
 mod jobs;
 #[cfg(feature = "service")]
-mod postgres;
-#[cfg(feature = "service")]
 mod service;
 #[cfg(feature = "service")]
 mod sheet;
@@ -28,10 +26,9 @@ mod wire;
 #[cfg(feature = "service")]
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::{
-        cli::run,
-        postgres::{Cluster, ClusterError},
-    };
+    pub use planshift_postgres::{Cluster, ClusterError};
+
+    pub use crate::cli::run;
 }
 
 /// Runs the manual's example with the other doctests.

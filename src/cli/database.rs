@@ -3,11 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
+use planshift_postgres::{Cluster, ClusterError, default_data_dir};
 
-use crate::{
-    postgres::{Cluster, ClusterError, default_data_dir},
-    store::{Access, Store},
-};
+use crate::store::{Access, Store};
 
 #[derive(clap::Args)]
 pub(super) struct DatabaseArgs {

@@ -3,7 +3,7 @@
 
 mod cells;
 mod columns;
-mod files;
+mod encoding;
 mod outline;
 mod reader;
 mod rows;
@@ -15,7 +15,9 @@ mod tests;
 
 pub(crate) use cells::{DateOrder, DecimalMark, Units, numbers::shifted, periods, text::json};
 pub(crate) use columns::{Layout, Mapping, Subject};
-pub(crate) use files::{Encoding, GuessedEncoding, MAX_BYTES, SheetError};
+pub(crate) use encoding::Encoding;
+pub(crate) use files::{GuessedEncoding, MAX_BYTES, SheetError};
 pub(crate) use outline::Outline;
+use planshift_tables as files;
 pub(crate) use reader::{Hints, Sheet};
 pub(crate) use rows::{Charge, Cost, Ending, Entry, Item, Note, Outcome, PriceRow, SubscriptionRow};

@@ -56,7 +56,7 @@ impl Outline {
     }
 
     pub(super) fn add_encoding(&mut self, guessed: GuessedEncoding) {
-        let (encoding, (line, sample)) = (guessed.encoding, &guessed.sample);
+        let (encoding, (line, sample)) = (guessed.encoding.name(), &guessed.sample);
         let detail = format!(
             "the file is read as {encoding}, which gives {}; if that is wrong, set the encoding option",
             quoted(sample)

@@ -8,8 +8,9 @@ use std::{
 use super::{
     cells::{Conventions, DateOrder, DecimalMark, Units, text::trimmed},
     columns::{Header, Layout, Mapping, Subject},
+    encoding::Encoding,
     files::{
-        Encoding, MAX_BYTES, Result, SheetError, Table, decode,
+        MAX_BYTES, Result, SheetError, Table, decode,
         json::{self, Object},
         workbook,
     },
@@ -78,7 +79,7 @@ impl Sheet {
                 .for_each(|name| sheet.outline.guess("sheet", name, "only the workbook's first sheet is read"));
             return Ok(sheet);
         }
-        let (text, guessed) = decode::to_utf8(&file, &head, hints.encoding)?;
+        let (text, guessed) = decode::to_utf8(&file, &head, hints.encoding.map(|stated| stated.0))?;
         let mut sheet = if !json::is_json(&text)? {
             Self::of_table(Table::delimited(text, fit)?, subject, hints)?
         } else if is_stripes(&text)? {

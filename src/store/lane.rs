@@ -159,13 +159,11 @@ impl Worker {
 
 #[cfg(test)]
 mod tests {
+    use planshift_postgres::Cluster;
     use sqlx::Executor;
 
     use super::*;
-    use crate::{
-        postgres::Cluster,
-        store::{connection::Access, pool::Pool},
-    };
+    use crate::store::{connection::Access, pool::Pool};
 
     const SHOW: &str = "SELECT current_setting($1)";
 

@@ -11,7 +11,7 @@ use crate::{
 };
 
 pub(crate) fn read(line: u64, object: &Object) -> Entry<PriceRow> {
-    Entry::of(line, |notes| convert(&object.parse()?, notes))
+    Entry::of(line, |notes| convert(&super::parse(object)?, notes))
 }
 
 fn convert(price: &Price, notes: &mut Vec<Note>) -> Result<Option<PriceRow>, Refusal> {

@@ -196,7 +196,7 @@ mod tests {
     use std::net::TcpListener;
 
     use super::*;
-    use crate::postgres::programs::tests::imitate_programs;
+    use crate::programs::tests::imitate_programs;
 
     fn packed(version: &str) -> Vec<u8> {
         let scratch = tempfile::tempdir().unwrap();

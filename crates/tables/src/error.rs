@@ -1,10 +1,10 @@
 //! Why a file cannot be read at all.
 
-pub(crate) const MAX_BYTES: u64 = 256 << 20;
+pub const MAX_BYTES: u64 = 256 << 20;
 pub(super) const MAX_ROW_BYTES: u64 = 128 << 10;
 
 #[derive(Debug)]
-pub(crate) enum SheetError {
+pub enum SheetError {
     /// Says which limit the file is over.
     TooLarge(&'static str),
     /// The temporary folder failed, through no fault of the file.
@@ -21,7 +21,7 @@ pub(crate) enum SheetError {
 }
 
 #[derive(Debug)]
-pub(crate) struct HeaderFault {
+pub struct HeaderFault {
     /// The header as it stands in the file, or the name of a field that no column gives.
     pub name: String,
     /// False for a missing field while the file has headers that could be mapped to it.
@@ -40,4 +40,4 @@ impl From<std::io::Error> for SheetError {
     }
 }
 
-pub(crate) type Result<T> = std::result::Result<T, SheetError>;
+pub type Result<T> = std::result::Result<T, SheetError>;

@@ -83,7 +83,7 @@ fn is_percent_format(code: &str) -> bool {
 }
 
 /// The rows, and the sheet's name if the workbook has others. `comma` is whether numbers take a decimal comma.
-pub(crate) fn transcribe(file: &File, comma: bool) -> Result<(Transcript, Option<String>)> {
+pub fn transcribe(file: &File, comma: bool) -> Result<(Transcript, Option<String>)> {
     check_size(file, MAX_BYTES, MAX_HELD_BYTES)?;
     let mut workbook = Xlsx::new(BufReader::new(file)).map_err(damaged)?;
     let sheets = workbook.sheets_metadata();

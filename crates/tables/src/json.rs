@@ -14,13 +14,12 @@ use super::{
     error::{Result, SheetError},
     transcript::Transcript,
 };
-use crate::engine::Refusal;
 
 const MAX_OBJECT_BYTES: usize = 2 << 20;
 const MAX_KEYS: usize = 1000;
 
 /// An object's members, in the file's order and as their source text, so that no number passes through a float.
-pub(crate) struct Object(Vec<(String, Box<RawValue>)>);
+pub struct Object(Vec<(String, Box<RawValue>)>);
 
 impl Object {
     fn member(&self, key: &str) -> Option<&str> {
@@ -36,11 +35,11 @@ impl Object {
         self.0.iter().map(|(_, value)| value.get().len()).sum()
     }
 
-    pub fn parse<T: serde::de::DeserializeOwned>(&self) -> std::result::Result<T, Refusal> {
+    /// The error names the member at fault.
+    pub fn parse<T: serde::de::DeserializeOwned>(&self) -> std::result::Result<T, String> {
         let members = self.0.iter().map(|(name, value)| (name.as_str(), &**value));
         let members = serde::de::value::MapDeserializer::<_, serde_json::Error>::new(members);
-        serde_path_to_error::deserialize(members)
-            .map_err(|error| Refusal::invalid("", format!("{:.300}", Refusal::in_plain_words(&error.to_string()))))
+        serde_path_to_error::deserialize(members).map_err(|error| error.to_string())
     }
 }
 
@@ -112,7 +111,7 @@ impl<'de> Visitor<'de> for &mut Walk<'_> {
 
 /// Visits each object with its number, from 1, while `visit` returns true. The answer is whether the file's last
 /// list says that more pages follow it.
-pub(crate) fn each_object(mut file: &File, mut visit: impl FnMut(u64, Object) -> bool) -> Result<bool> {
+pub fn each_object(mut file: &File, mut visit: impl FnMut(u64, Object) -> bool) -> Result<bool> {
     file.rewind()?;
     let since_last = Cell::new(0);
     let mut json = serde_json::Deserializer::from_reader(BufReader::new(Metered { file, since_last: &since_last }));
@@ -135,7 +134,7 @@ pub(crate) fn each_object(mut file: &File, mut visit: impl FnMut(u64, Object) ->
 }
 
 /// Whether the text opens as a list of objects or an object does. A title such as `[Draft]` does not.
-pub(crate) fn is_json(mut text: &File) -> io::Result<bool> {
+pub fn is_json(mut text: &File) -> io::Result<bool> {
     let mut head = Vec::new();
     text.rewind()?;
     text.take(4096).read_to_end(&mut head)?;
@@ -144,7 +143,7 @@ pub(crate) fn is_json(mut text: &File) -> io::Result<bool> {
 }
 
 /// Flat objects as a table, whose headers are their keys. `comma` is whether numbers take a decimal comma.
-pub(crate) fn transcribe(file: &File, comma: bool) -> Result<Transcript> {
+pub fn transcribe(file: &File, comma: bool) -> Result<Transcript> {
     let mut keys: Vec<String> = Vec::new();
     each_object(file, |_, object| {
         for (key, _) in object.0 {

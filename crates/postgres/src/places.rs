@@ -26,7 +26,7 @@ pub fn default_data_dir() -> Result<PathBuf, ClusterError> {
     })
 }
 
-#[cfg(feature = "fetch-postgres")]
+#[cfg(feature = "fetch")]
 pub(super) fn cache_dir() -> Result<PathBuf, ClusterError> {
     resolve(Place {
         // Not /Library/Caches on macOS: every user may write there.

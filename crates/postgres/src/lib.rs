@@ -5,7 +5,7 @@
 mod account;
 mod cluster;
 mod error;
-#[cfg(feature = "fetch-postgres")]
+#[cfg(feature = "fetch")]
 mod fetch;
 mod folder;
 mod hex;

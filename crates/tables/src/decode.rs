@@ -5,58 +5,35 @@ use std::{
     io::{self, BufRead, BufReader, BufWriter, Seek, Write},
 };
 
-use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::{
     code_page,
     error::{Result, SheetError},
 };
-use crate::engine::{Refusal, text_form};
-
-/// A character encoding, by any of its usual labels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, utoipa::ToSchema)]
-#[schema(value_type = String, examples("windows-1250"))]
-pub(crate) struct Encoding(&'static encoding_rs::Encoding);
-
-impl std::str::FromStr for Encoding {
-    type Err = Refusal;
-
-    fn from_str(label: &str) -> std::result::Result<Self, Refusal> {
-        let known = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
-        known.map(Self).ok_or_else(|| Refusal::unreadable(label, "an encoding such as utf-8 or windows-1252"))
-    }
-}
-
-impl std::fmt::Display for Encoding {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(self.0.name())
-    }
-}
-
-text_form!(Encoding);
 
 /// A code page that nothing stated, and that the bytes suggest.
 #[derive(Clone, Debug)]
-pub(crate) struct GuessedEncoding {
-    pub encoding: Encoding,
+pub struct GuessedEncoding {
+    pub encoding: &'static Encoding,
     /// The first word that depends on the guess, and its line.
     pub sample: (u64, String),
     /// UTF-8 if the bytes are valid as that, and otherwise Windows-1252.
-    default: &'static encoding_rs::Encoding,
+    default: &'static Encoding,
 }
 
 impl GuessedEncoding {
     /// The text as it reads without the guess. Imports that guessed nothing stored it so.
     pub fn unguessed(&self, text: &str) -> String {
-        let bytes = self.encoding.0.encode(text).0;
+        let bytes = self.encoding.encode(text).0;
         self.default.decode_without_bom_handling(&bytes).0.into_owned()
     }
 }
 
 /// A temporary file of the same text, with line feeds for line ends and one more at its end.
-pub(crate) fn to_utf8(file: &File, head: &[u8], stated: Option<Encoding>) -> Result<(File, Option<GuessedEncoding>)> {
-    let marked = encoding_rs::Encoding::for_bom(head).map(|(encoding, _)| encoding);
-    let known = marked.or(stated.map(|stated| stated.0)).or_else(|| unmarked_utf16(head));
+pub fn to_utf8(file: &File, head: &[u8], stated: Option<&'static Encoding>) -> Result<(File, Option<GuessedEncoding>)> {
+    let marked = Encoding::for_bom(head).map(|(encoding, _)| encoding);
+    let known = marked.or(stated).or_else(|| unmarked_utf16(head));
     let guess = if known.is_none() { code_page::guess(file)? } else { None };
     let mut encoding = known.or(guess.as_ref().map(|guess| guess.encoding)).unwrap_or(UTF_8);
     let mut text = transcode(file, encoding)?;
@@ -67,14 +44,14 @@ pub(crate) fn to_utf8(file: &File, head: &[u8], stated: Option<Encoding>) -> Res
     }
     let text = text.map_err(|line| undecodable(line, encoding))?;
     let guessed = guess.map(|guess| GuessedEncoding {
-        encoding: Encoding(encoding),
+        encoding,
         sample: (guess.line, encoding.decode_without_bom_handling(&guess.word).0.into_owned()),
         default: guess.default,
     });
     Ok((text, guessed))
 }
 
-fn undecodable(line: u64, encoding: &'static encoding_rs::Encoding) -> SheetError {
+fn undecodable(line: u64, encoding: &'static Encoding) -> SheetError {
     let detail = format!(
         "line {line} is not valid {}; save the file again, or name its encoding with the encoding option",
         encoding.name()
@@ -83,13 +60,13 @@ fn undecodable(line: u64, encoding: &'static encoding_rs::Encoding) -> SheetErro
 }
 
 /// Headers are ASCII, so in UTF-16 every other byte of them is zero.
-fn unmarked_utf16(head: &[u8]) -> Option<&'static encoding_rs::Encoding> {
+fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
     let zeros = |first| head.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count() * 4 > head.len();
     [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find_map(|(first, encoding)| zeros(first).then_some(encoding))
 }
 
 /// The inner error is the line that does not decode.
-fn transcode(mut file: &File, encoding: &'static encoding_rs::Encoding) -> io::Result<std::result::Result<File, u64>> {
+fn transcode(mut file: &File, encoding: &'static Encoding) -> io::Result<std::result::Result<File, u64>> {
     file.rewind()?;
     let (mut reader, mut output) = (BufReader::with_capacity(1 << 16, file), BufWriter::new(tempfile::tempfile()?));
     let (mut decoder, mut text, mut plain) = (encoding.new_decoder_with_bom_removal(), vec![0; 1 << 16], Vec::new());

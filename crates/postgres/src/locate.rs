@@ -75,10 +75,10 @@ fn choose(
     })
 }
 
-#[cfg(feature = "fetch-postgres")]
+#[cfg(feature = "fetch")]
 use super::fetch::fetched;
 
-#[cfg(not(feature = "fetch-postgres"))]
+#[cfg(not(feature = "fetch"))]
 fn fetched(_wanted: Option<u32>, _may_download: bool) -> Result<Option<Programs>, String> {
     Ok(None)
 }
@@ -126,7 +126,7 @@ fn linux_install_command(os_release: &str) -> &'static str {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::postgres::programs::tests::imitate_programs;
+    use crate::programs::tests::imitate_programs;
 
     fn versions(majors: &[u32]) -> impl Iterator<Item = Programs> {
         majors.iter().map(|&major| Programs { bin: format!("/pg/{major}").into(), major })

@@ -18,13 +18,13 @@ const DELIMITERS: [u8; 4] = *b"|\t;,";
 
 /// How much a line looks like a header. A better fit is greater.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Fit {
+pub struct Fit {
     pub is_certain: bool,
     pub known_cells: usize,
     pub filled_cells: usize,
 }
 
-pub(crate) struct Table {
+pub struct Table {
     text: File,
     /// None for a transcript, whose cells cannot have slipped.
     pub delimiter: Option<u8>,

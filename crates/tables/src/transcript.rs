@@ -5,7 +5,7 @@ use std::fs::File;
 use super::error::{MAX_BYTES, MAX_ROW_BYTES, Result, SheetError};
 
 /// Each record ends in one more cell: the row's number where it came from.
-pub(crate) struct Transcript {
+pub struct Transcript {
     writer: csv::Writer<File>,
     bytes: u64,
 }
