@@ -151,7 +151,7 @@ export async function batchPage(visit) {
         body: [
           h(
             'p',
-            'Changes that still wait are cancelled. Those that have taken effect are reverted, with a bill that gives their money back.',
+            'Changes that still wait are cancelled. Those that have taken effect are reverted, each with a bill: it gives back what the change collected, and collects what the change saved the customer.',
           ),
           h('p', 'A subscription that has renewed or changed again since stays as it is, and is reported.'),
         ],

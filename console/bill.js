@@ -4,7 +4,7 @@ import { date } from './dates.js';
 import { inform } from './dialog.js';
 import { facts, h, table, whole } from './dom.js';
 import { ledger } from './ledger.js';
-import { isZero, money, negated } from './money.js';
+import { money, negated } from './money.js';
 import { planName, subscriptionLink } from './words.js';
 
 export const REASONS = {
@@ -20,20 +20,22 @@ export function billSubject({ lines }, plans) {
   return [...new Set(lines.filter((line) => line.kind !== 'pay_out').map(subject))].join(', ');
 }
 
-export function showBill(bill) {
-  const taxed = bill.total !== bill.amount_due;
-  inform(`${REASONS[bill.reason]} of ${date(bill.date)}`, [
-    ledger(bill, {
+export const billLedger = (bill, currency = bill.currency) =>
+  ledger(
+    { ...bill, currency },
+    {
       adjustments: [
         ['Credit carried from earlier', bill.opening_balance],
         ['Credit carried forward', negated(bill.carry_forward)],
       ],
-      totals: [
-        taxed && ['Before tax', bill.amount_due],
-        !isZero(bill.net_tax_amount) && ['Tax', bill.net_tax_amount],
-        [bill.total.startsWith('-') ? 'Total, to the customer' : 'Total', bill.total],
-      ],
-    }),
+      subtotal: bill.amount_due,
+      total: [bill.total.startsWith('-') ? 'Total, to the customer' : 'Total', bill.total],
+    },
+  );
+
+export function showBill(bill) {
+  inform(`${REASONS[bill.reason]} of ${date(bill.date)}`, [
+    billLedger(bill),
     facts([
       ['Subscription', subscriptionLink(bill.subscription_id)],
       bill.customer_id && ['Customer', bill.customer_id],

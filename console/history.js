@@ -2,12 +2,13 @@
 
 import { get, path } from './api.js';
 import { REASONS, billSubject, showBill } from './bill.js';
+import { cashCell, cashOf } from './cash.js';
 import { moment } from './dates.js';
 import { button, card, fill, h, table, whole } from './dom.js';
 import { money } from './money.js';
 import { problemNotice } from './problem.js';
 import { revertButton } from './record-buttons.js';
-import { headlineAmount, showRecord } from './record.js';
+import { showRecord } from './record.js';
 import { changeTitle } from './titles.js';
 import { badge } from './words.js';
 
@@ -27,10 +28,9 @@ function billEntry(bill, { plans }) {
   };
 }
 
-/** @param {import('./subscription.js').Account} account */
-function changeEntry(record, account) {
+/** @param {import('./cash.js').Bills} issued @param {import('./subscription.js').Account} account */
+function changeEntry(record, issued, account) {
   const { subscription, plans, changes, bills } = account;
-  const [label, amount] = headlineAmount(record);
   const tookEffect = record.status === 'applied' || record.status === 'reverted';
   const [latest] = changes.data
     .filter((it) => it.status === 'applied' && it.kind !== 'reversal')
@@ -42,13 +42,10 @@ function changeEntry(record, account) {
     at: tookEffect ? record.effective_at : (record.closed_at ?? record.created_at),
     what: [changeTitle(record, plans), h('small', `by ${record.created_by}`, record.batch_id && ', in a batch')],
     status: record.status,
-    amount: [
-      h(record.status === 'applied' ? 'span.muted' : 's.muted', money(amount, record.currency)),
-      h('small', label),
-    ],
+    amount: cashCell(cashOf(record, issued), record.currency, record.status === 'applied' ? 'span.muted' : 's.muted'),
     actions: [
       record === latest && !renewed && !subscription.held_change_id && revertButton(record, account),
-      button('button.small', 'Details', () => showRecord(record, plans, subscription.timezone)),
+      button('button.small', 'Details', () => showRecord(record, issued, plans, subscription.timezone)),
     ],
   };
 }
@@ -74,8 +71,9 @@ export function historyCard(account) {
       changes.next_cursor && changes.data.at(-1).created_at,
     ];
     const isPast = (record) => record.status !== 'scheduled' && record.status !== 'held';
+    const issued = { data: bills.data, isComplete: !bills.next_cursor };
     const entries = [
-      ...changes.data.filter(isPast).map((it) => changeEntry(it, account)),
+      ...changes.data.filter(isPast).map((it) => changeEntry(it, issued, account)),
       ...bills.data.map((it) => billEntry(it, account)),
     ]
       .filter(({ at }) => horizons.every((horizon) => !horizon || at >= horizon))

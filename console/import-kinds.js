@@ -48,7 +48,7 @@ export const SUBSCRIPTIONS = {
     { title: 'Seats', number: true, cell: (it) => count(it.quantity) },
     { title: 'Price of a seat', number: true, cell: (it) => priceText({ ...it, amount: it.unit_amount }) },
     {
-      title: 'Next bill',
+      title: 'Next bill, before tax',
       number: true,
       cell: (it) =>
         it.next_billing_date

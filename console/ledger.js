@@ -1,16 +1,27 @@
 // Lines, and the rows under them that make the column add up to what is due.
 
 import { h } from './dom.js';
-import { isZero, money, negated } from './money.js';
+import { addsUp, isZero, money, negated } from './money.js';
 
 const signed = (line, amount) => (line.kind === 'credit' ? negated(amount) : amount);
 
 /** @typedef {[text: string, amount: string, kind?: string]} Row */
 
-/** @param {{adjustments: Array<Row | false>, totals: Array<Row | false>}} below adjustments of zero are left out */
-export function ledger({ lines, currency }, { adjustments, totals }) {
+/**
+ * @param {{lines: object[], currency: string, net_tax_amount: string}} source a bill or a record
+ * @param {{adjustments: Array<Row | false>, subtotal?: string, total: Row}} below adjustments of zero are left out
+ */
+export function ledger({ lines, currency, net_tax_amount: tax }, { adjustments, subtotal, total }) {
   const taxed = lines.some((line) => !isZero(line.tax_amount));
-  const row = ([text, amount, kind, tax]) =>
+  // A pay-out only turns carried credit into cash, and that credit has a row of its own.
+  const lineRow = (line) =>
+    line.kind === 'pay_out'
+      ? [line.description]
+      : [line.description, signed(line, line.amount), line.kind, signed(line, line.tax_amount)];
+  const rows = [...lines.map(lineRow), ...adjustments.filter((it) => it && !isZero(it[1]))];
+  const beforeTax = subtotal ? [subtotal] : rows.flatMap(([, amount]) => amount ?? []);
+  const sums = [taxed && subtotal && ['Before tax', subtotal], !isZero(tax) && ['Tax', tax], total];
+  const row = ([text, amount, kind, ownTax]) =>
     h(
       'tr',
       h(
@@ -18,21 +29,22 @@ export function ledger({ lines, currency }, { adjustments, totals }) {
         h(
           'div.line',
           h(`span.swatch.${kind ?? 'blank'}`),
-          h('span', text, taxed && tax && h('small', `Tax ${money(tax)}`)),
+          h('span', text, taxed && ownTax && h('small', `Tax ${money(ownTax)}`)),
         ),
       ),
-      h('td.number', money(amount)),
+      h('td.number', amount && money(amount)),
     );
-  const total = ([text, amount]) => h('tr', h('th', { scope: 'row' }, text), h('td.number', money(amount)));
-  return h(
-    'table.ledger',
-    { 'aria-label': 'Lines' },
-    h('thead', h('tr', h('th', { scope: 'col' }, 'Line'), h('th.number', { scope: 'col' }, currency))),
+  const sum = ([text, amount]) => h('tr', h('th', { scope: 'row' }, text), h('td.number', money(amount)));
+  return [
     h(
-      'tbody',
-      lines.map((line) => row([line.description, signed(line, line.amount), line.kind, signed(line, line.tax_amount)])),
-      adjustments.filter((it) => it && !isZero(it[1])).map(row),
+      'table.ledger',
+      { 'aria-label': 'Lines' },
+      h('thead', h('tr', h('th', { scope: 'col' }, 'Line'), h('th.number', { scope: 'col' }, currency))),
+      h('tbody', rows.map(row)),
+      h('tfoot', sums.filter(Boolean).map(sum)),
     ),
-    h('tfoot', totals.filter(Boolean).map(total)),
-  );
+    (taxed || subtotal) &&
+      !addsUp([...beforeTax, tax], total[1]) &&
+      h('small', 'The total also counts tax credit, which is carried from bill to bill.'),
+  ];
 }

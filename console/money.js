@@ -16,18 +16,8 @@ export function money(amount, currency) {
 /** For a difference, where a rise needs its sign too. */
 export const signedMoney = (amount) => (isZero(amount) || amount.startsWith('-') ? '' : '+') + money(amount);
 
-function decimal(text) {
-  const [units, fraction = ''] = text.split('.');
-  return { digits: BigInt(units + fraction), places: fraction.length };
-}
-
-/** An amount raised by a percentage and rounded half up, as the service does it. Both are plain, unsigned decimals. */
-export function raised(amount, percent) {
-  const [price, rise] = [decimal(amount), decimal(percent)];
-  const hundred = 100n * 10n ** BigInt(rise.places);
-  const digits = String((2n * price.digits * (hundred + rise.digits) + hundred) / (2n * hundred)).padStart(
-    price.places + 1,
-    '0',
-  );
-  return price.places === 0 ? digits : `${digits.slice(0, -price.places)}.${digits.slice(-price.places)}`;
+/** Whether amounts of one currency add up to a total. */
+export function addsUp(amounts, total) {
+  const minor = (amount) => BigInt(amount.replace('.', ''));
+  return amounts.reduce((sum, amount) => sum + minor(amount), 0n) === minor(total);
 }

@@ -2,6 +2,7 @@
 
 import { Problem, dryRun, path, write } from './api.js';
 import { upcomingTable } from './bill.js';
+import { cashOf, lookAhead, waits } from './cash.js';
 import { moment } from './dates.js';
 import { confirm } from './dialog.js';
 import { button, fill, h, setAvailable, toast } from './dom.js';
@@ -10,7 +11,7 @@ import { money } from './money.js';
 import { orderEditor } from './order-editor.js';
 import { markFaults, problemNotice } from './problem.js';
 import { prorationFigure } from './proration.js';
-import { displacements, headlineAmount, recordHeading, recordLedger, waits, warnings } from './record.js';
+import { displacements, recordHeading, recordLedger, warnings } from './record.js';
 import { changeTitle } from './titles.js';
 
 const BILLS_SHOWN = 4;
@@ -94,23 +95,27 @@ export function orderPanel(account, draft) {
     }
     try {
       if (invalid) throw invalidity(invalid);
-      const record = await dryRun(route, order, { query: { upcoming: BILLS_SHOWN }, signal });
+      const { record, ...bills } = await lookAhead(async (limit) => {
+        // With `hold`, the bills would be those of a hold that is never confirmed. The quote serves either way.
+        const answer = await dryRun(route, { ...order, hold: undefined }, { query: { upcoming: limit }, signal });
+        return { record: answer, data: answer.upcoming, changes: [answer] };
+      });
       if (signal.aborted) return;
       markFaults(fields);
       show(
         [
-          recordHeading(record, account),
+          recordHeading(record, bills, account),
           warnings(record),
           displacements(record, account),
           prorationFigure(record, leaving(order, subscription), account),
-          record.lines.length > 0 && recordLedger(record),
+          recordLedger(record, bills),
         ],
         record.upcoming,
         'Upcoming bills, after this change',
       );
-      const [label, amount] = headlineAmount(record);
-      fill(status, `${changeTitle(record, plans)}. ${label}: ${money(amount, record.currency)}.`);
-      quoted = { order, record, values: editor.values() };
+      const { label, amount } = cashOf(record, bills);
+      fill(status, `${changeTitle(record, plans)}. ${label}${amount ? `: ${money(amount, record.currency)}` : ''}.`);
+      quoted = { order, record, bills, values: editor.values() };
       setAvailable(commitButton, isAdmin);
     } catch (error) {
       if (signal.aborted) return;
@@ -120,7 +125,7 @@ export function orderPanel(account, draft) {
 
   async function commit(again = false) {
     if (!quoted) return;
-    const { order, record, values } = quoted;
+    const { order, record, bills, values } = quoted;
     const [holds, ends] = [order.hold && !waits(record), order.actions.some(({ type }) => type === 'end')];
     const outcome = await confirm({
       title: `${holds ? 'Hold' : 'Commit'} this change to ${subscription.id}?`,
@@ -131,7 +136,7 @@ export function orderPanel(account, draft) {
             { role: 'alert' },
             'The quote no longer held, so nothing was committed. This is a new preview: check it again.',
           ),
-        recordHeading(record, account),
+        recordHeading(record, bills, account),
         warnings(record),
         displacements(record, account),
         order.hold &&

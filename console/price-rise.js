@@ -2,10 +2,8 @@
 
 import { loadPlans } from './api.js';
 import { batchForm, cohortFields } from './cohort.js';
-import { card, fill, h, pageHeading, table } from './dom.js';
+import { card, h, pageHeading } from './dom.js';
 import { amountInput, choicesOf, dateInput, pair, reveal, select, setHint, valuesOf } from './fields.js';
-import { money, raised } from './money.js';
-import { interval } from './words.js';
 
 const PERCENT = '\\d+(\\.\\d+)?';
 
@@ -25,33 +23,10 @@ const TIMINGS = {
   ],
 };
 
-/** What the rise does to someone who pays the catalog's prices. */
-function examples(plan, { currency, billing_period: period }, percent) {
-  const prices = plan.prices.filter(
-    (it) =>
-      !it.tiers_mode &&
-      (currency ?? it.currency) === it.currency &&
-      (period ?? it.billing_period) === it.billing_period,
-  );
-  return (
-    prices.length > 0 &&
-    table(
-      'Examples',
-      [
-        { title: 'A seat for a', cell: interval },
-        { title: 'Catalog price', number: true, cell: (it) => money(it.amount, it.currency) },
-        { title: 'Becomes', number: true, cell: (it) => h('strong', money(raised(it.amount, percent), it.currency)) },
-      ],
-      prices,
-    )
-  );
-}
-
 /** @param {import('./main.js').Visit} visit */
 export async function priceRisePage({ query, now, signal }) {
   const plans = await loadPlans(signal);
   const cohort = cohortFields(plans, { planRequired: true, query });
-  const example = h('div');
   const size = h(
     'fieldset.fields',
     pair(
@@ -62,7 +37,6 @@ export async function priceRisePage({ query, now, signal }) {
         title: 'A number such as 10 or 7.5',
       }),
     ),
-    example,
     h(
       'small',
       'Intervals, seats, discounts and billing days stay. So does the catalog: edit the plan to charge new customers more.',
@@ -83,17 +57,10 @@ export async function priceRisePage({ query, now, signal }) {
   }
 
   function adjust() {
-    const [{ size: kind, price_change_percent: percent }, filter] = [size.elements, valuesOf(cohort)];
+    const { size: kind, price_change_percent: percent } = size.elements;
     reveal(percent, kind.value === 'percent');
     setHint(kind, SIZES[kind.value][1]);
     setHint(timing.elements.timing, TIMINGS[timing.elements.timing.value][1]);
-    fill(
-      example,
-      filter.plan_id &&
-        !percent.disabled &&
-        percent.validity.valid &&
-        examples(plans.get(filter.plan_id), filter, percent.value),
-    );
   }
 
   const editor = batchForm(

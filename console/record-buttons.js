@@ -1,26 +1,25 @@
 // What can still be done to a stored change: cancel it, revert it, or confirm or release its hold.
 
-import { path, write } from './api.js';
-import { confirm } from './dialog.js';
+import { dryRun, path, write } from './api.js';
+import { confirm, inform } from './dialog.js';
 import { button, h } from './dom.js';
-import { isZero, money } from './money.js';
-import { waits } from './record.js';
+import { isZero, money, negated } from './money.js';
+import { problemNotice } from './problem.js';
+import { displacements, dueFigure, recordLedger, warnings } from './record.js';
 import { changeTitle } from './titles.js';
 
 /** @typedef {Pick<import('./subscription.js').Account, 'plans' | 'isAdmin' | 'written'>} Desk */
 
+const subject = (record, plans) => h('p', h('strong', changeTitle(record, plans)), ` on ${record.subscription_id}.`);
+
 /** @param {Desk} desk */
-function recordButton(
-  record,
-  { plans, isAdmin, written },
-  { label, verb, effect, outcome, action = label, ...question },
-) {
+function recordButton(record, { plans, isAdmin, written }, { label, verb, effect, outcome, ...question }) {
   return button(
     question.danger ? 'button.small' : 'button.small.primary',
     label,
     async () => {
-      const body = [h('p', h('strong', changeTitle(record, plans)), ` on ${record.subscription_id}.`), h('p', effect)];
-      if (await confirm({ ...question, action, body, run: () => write(path`/changes/${record.id}/` + verb) }))
+      const body = [subject(record, plans), h('p', effect)];
+      if (await confirm({ ...question, action: label, body, run: () => write(path`/changes/${record.id}/` + verb) }))
         await written(outcome);
     },
     { disabled: !isAdmin },
@@ -37,17 +36,37 @@ export const cancelButton = (record, desk) =>
     danger: true,
   });
 
-export function revertButton(record, desk) {
-  const billed = record.billing_started && !isZero(waits(record) ? record.first_billing_amount : record.due_now);
-  return recordButton(record, desk, {
-    label: 'Revert',
-    action: 'Revert change',
-    verb: 'revert',
-    title: 'Revert this change?',
-    effect: `Plan, billing day and balance will be as before. ${billed ? 'A reversal bill undoes the money that it moved.' : 'No money moved.'}`,
-    outcome: 'The change is reverted.',
-    danger: true,
-  });
+/** A revert can cost the customer money, so it is priced before it is asked about. */
+export function revertButton(record, account) {
+  const [route, title] = [path`/changes/${record.id}/revert`, 'Revert this change?'];
+  async function ask() {
+    let reversal;
+    try {
+      reversal = await dryRun(route, {}, { signal: account.signal });
+    } catch (error) {
+      if (!account.signal.aborted) inform('This change was not reverted', problemNotice(error));
+      return;
+    }
+    const body = [
+      h('div.headline.alone', dueFigure(reversal)),
+      subject(record, account.plans),
+      h('p', 'Plan, billing day and balance will be as before.'),
+      warnings(reversal),
+      displacements(reversal, account),
+      recordLedger(reversal),
+    ];
+    if (await confirm({ title, body, action: 'Revert change', danger: true, run: () => write(route) }))
+      await account.written('The change is reverted.');
+  }
+  return button('button.small', 'Revert', ask, { disabled: !account.isAdmin });
+}
+
+/** What confirming a hold does with cash, as a clause. */
+export function heldCash({ due_now: amount, currency }) {
+  if (isZero(amount)) return 'no cash moves';
+  return amount.startsWith('-')
+    ? `${money(negated(amount), currency)} is given back`
+    : `${money(amount, currency)} is due`;
 }
 
 export const holdButtons = (record, desk) => [
@@ -63,7 +82,7 @@ export const holdButtons = (record, desk) => [
     label: 'Confirm hold',
     verb: 'confirm',
     title: 'Apply the held change?',
-    effect: `It is applied exactly as it was held, and ${money(record.due_now, record.currency)} is billed.`,
+    effect: `It is applied exactly as it was held, and ${heldCash(record)}.`,
     outcome: 'The change is applied.',
   }),
 ];

@@ -1,6 +1,8 @@
 // A change's record as a reader needs it: the headline, the lines that add up to it, and who made it.
 
-import { date, moment, timeIn } from './dates.js';
+import { billLedger } from './bill.js';
+import { cashOf, firstBill, waits } from './cash.js';
+import { moment, timeIn } from './dates.js';
 import { inform } from './dialog.js';
 import { facts, h } from './dom.js';
 import { ledger } from './ledger.js';
@@ -10,29 +12,35 @@ import { badge, capitalised, counted, perInterval } from './words.js';
 
 const does = (record, type) => record.actions?.some((action) => action.type === type);
 const ends = (record) => record.kind === 'subscription_ended' || does(record, 'end');
-const isTaxed = (record) => !isZero(record.charge_tax_amount) || !isZero(record.credit_tax_amount);
 
-export const waits = (record) => Date.parse(record.effective_at) > Date.parse(record.created_at);
+/** @typedef {import('./cash.js').Bills} Bills */
 
-/** The one amount to know about a record. @returns {[label: string, amount: string]} */
-export function headlineAmount(record) {
-  if (record.kind === 'reversal') return ['To give back', record.refund_amount];
-  if (!isZero(record.paid_out_amount)) return ['To pay out', record.paid_out_amount];
-  if (record.billing_started && !waits(record))
-    return [`Due at once${isTaxed(record) ? ', with tax' : ''}`, record.due_now];
-  const when = `${record.billing_started ? 'Due' : 'First bill'} on ${date(record.first_interval_starts)}`;
-  return [when + (isTaxed(record) ? ', before tax' : ''), record.first_billing_amount];
+function termsOf(record) {
+  if (!record.to_plan_id || !(does(record, 'change') || does(record, 'add'))) return null;
+  return `${counted(record.quantity, 'seat')} at ${perInterval(record.unit_amount, record.currency, record)}`;
 }
 
-/** @param {import('./subscription.js').Account} account */
-export function recordHeading(record, { subscription, plans }) {
-  const { currency } = record;
-  const terms =
-    record.to_plan_id &&
-    (does(record, 'change') || does(record, 'add')) &&
-    `${counted(record.quantity, 'seat')} at ${perInterval(record.unit_amount, currency, record)}`;
-  const [label, amount] = headlineAmount(record);
+/** The cash that it moves, and the credit that it leaves. @param {Bills} bills as `cashOf` takes them */
+export function dueFigure(record, bills, note) {
+  const { label, amount, bill } = cashOf(record, bills);
+  if (!amount) return h('div.due', h('p', label));
+  const { carry_forward: carried, net_tax_amount: tax } = bill ?? record;
   const left = ends(record) ? 'owed to the customer' : 'of credit carried forward';
+  return h(
+    'div.due',
+    h('small', label),
+    h('strong', money(amount, record.currency)),
+    (bill || record.billing_started) &&
+      !isZero(carried) &&
+      h('small', `${money(negated(carried), record.currency)} ${left}${isZero(tax) ? '' : ', before tax'}`),
+    note && h('small', note),
+  );
+}
+
+/** A preview's. @param {Bills} upcoming @param {import('./subscription.js').Account} account */
+export function recordHeading(record, upcoming, { subscription, plans }) {
+  const terms = termsOf(record);
+  const next = !waits(record) && firstBill(record, upcoming);
   return h(
     'div.headline',
     h(
@@ -41,32 +49,44 @@ export function recordHeading(record, { subscription, plans }) {
       h('p.muted', `Takes effect on ${moment(record.effective_at, subscription)}`),
       terms && h('p.muted', terms),
     ),
-    h(
-      'div.due',
-      h('small', label),
-      h('strong', money(amount, currency)),
-      !isZero(record.carry_forward) && h('small', `${money(negated(record.carry_forward), currency)} ${left}`),
-    ),
+    dueFigure(record, upcoming, next?.amount && `${next.label}: ${money(next.amount, record.currency)}`),
   );
 }
 
 export const warnings = (it) => it.warnings.map((warning) => h('p.notice.waiting', warning));
 
+const STATEMENTS = {
+  plan: 'its change of plan',
+  interval: 'its change of interval',
+  seats: 'its change of seats',
+  pause: 'its pause',
+  resume: 'its day of resuming',
+};
+
+function fate({ outcome, withdrawn = [] }) {
+  if (outcome === 'cancelled') return 'will be cancelled';
+  if (withdrawn.length === 0) return 'will be priced again';
+  const lost = new Intl.ListFormat('en').format(withdrawn.map((statement) => STATEMENTS[statement]));
+  return `will lose ${lost}. The rest of it goes ahead`;
+}
+
 /** What a preview would do to the changes that wait. @param {import('./subscription.js').Account} account */
 export function displacements(record, { subscription, plans, waiting }) {
-  return record.displaces.map(({ change_id: id, outcome }) => {
-    const other = waiting.find((it) => it.id === id);
+  return record.displaces.map((displaced) => {
+    const other = waiting.find((it) => it.id === displaced.change_id);
     const name = other
       ? `“${changeTitle(other, plans)}”, waiting for ${moment(other.effective_at, subscription)},`
       : 'A waiting change';
-    return h('p.notice.waiting', `${name} will be ${outcome === 'cancelled' ? 'cancelled' : 'priced again'}.`);
+    return h('p.notice.waiting', `${name} ${fate(displaced)}.`);
   });
 }
 
-export function recordLedger(record) {
-  if (record.kind === 'reversal')
-    return ledger(record, { adjustments: [], totals: [['Refund', negated(record.refund_amount)]] });
-  const [label, amount] = headlineAmount(record);
+/** The lines behind the cash that it moves. @param {Bills} bills as `cashOf` takes them */
+export function recordLedger(record, bills) {
+  const { label, amount, bill } = cashOf(record, bills);
+  if (bill) return billLedger(bill, record.currency);
+  // Before billing starts, a record's lines are a forecast that a later change replaces.
+  if (!amount || !record.billing_started || record.lines.length === 0) return null;
   const days = record.credit_days_applied;
   return ledger(record, {
     adjustments: [
@@ -78,21 +98,21 @@ export function recordLedger(record) {
         negated(record.carry_forward),
       ],
     ],
-    totals: [
-      amount !== record.first_billing_amount && ['These lines, before tax', record.first_billing_amount],
-      [label, amount],
-    ],
+    total: [label, amount],
   });
 }
 
-export function showRecord(record, plans, zone) {
+/** @param {Bills} bills as `cashOf` takes them */
+export function showRecord(record, bills, plans, zone) {
+  const terms = termsOf(record);
   const at = (instant) => `${timeIn(instant, zone)} (${zone})`;
   inform(changeTitle(record, plans), [
+    h('div.headline.alone', dueFigure(record, bills)),
     warnings(record),
-    recordLedger(record),
+    recordLedger(record, bills),
     facts([
       ['Takes effect', at(record.effective_at)],
-      ['Credit balance after it', money(negated(record.carry_forward), record.currency)],
+      terms && ['Terms', terms],
       ['Record', h('code', record.id)],
       ['Made by', `${record.created_by}, ${at(record.created_at)}`],
       record.closed_at && [

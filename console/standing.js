@@ -24,7 +24,7 @@ function figures(it, next) {
   const tax = isZero(it.tax_percent)
     ? 'no tax'
     : `${it.tax_percent}% tax, ${it.tax_inclusive ? 'included in' : 'added to'} prices`;
-  const taxCredit = !isZero(it.tax_balance) && `, with ${money(negated(it.tax_balance))} of tax`;
+  const taxCredit = !isZero(it.tax_balance) && `, plus ${money(negated(it.tax_balance))} of tax`;
   return stats([
     [
       'Next bill',

@@ -31,10 +31,10 @@ const COLUMNS = [
   { title: 'Seats', number: true, cell: (it) => count(it.quantity) },
   { title: 'Base plan price', number: true, cell: (it) => perInterval(it.period_amount, it.currency, it) },
   {
-    title: 'Next bill, before tax',
+    title: 'Next bill',
     number: true,
     cell: (it) =>
-      it.next_billing_date ? [money(it.next_billing_amount, it.currency), h('small', date(it.next_billing_date))] : '—',
+      it.next_billing_total ? [money(it.next_billing_total, it.currency), h('small', date(it.next_billing_date))] : '—',
   },
 ];
 

@@ -1,20 +1,20 @@
 // One subscription: where it stands, its timeline, the form that changes it, and its history.
 
 import { get, loadPlans, path } from './api.js';
+import { cashCell, cashOf, loadUpcoming } from './cash.js';
 import { moment, timeIn } from './dates.js';
 import { detailsButton } from './details.js';
 import { button, card, fill, h, pageHeading, table, toast, whole } from './dom.js';
 import { historyCard, loadHistory } from './history.js';
-import { money } from './money.js';
 import { offeredActions } from './order-editor.js';
 import { orderPanel } from './order-panel.js';
 import { problemNotice } from './problem.js';
-import { cancelButton, holdButtons } from './record-buttons.js';
+import { cancelButton, heldCash, holdButtons } from './record-buttons.js';
 import { showRecord } from './record.js';
 import { standingCard } from './standing.js';
 import { timelineFigure } from './timeline.js';
 import { changeTitle } from './titles.js';
-import { badge } from './words.js';
+import { badge, capitalised } from './words.js';
 
 /**
  * @typedef {object} Account what the parts of this page share
@@ -23,6 +23,7 @@ import { badge } from './words.js';
  * @property {import('./paging.js').Page} bills the newest that were issued
  * @property {import('./paging.js').Page} changes the newest that were made
  * @property {object[]} upcoming the next bills, at least as far as the last waiting change
+ * @property {import('./cash.js').Bills} coming those, and the others that were read
  * @property {object[]} waiting the changes that wait, soonest first
  * @property {object | null} held
  * @property {string} now
@@ -35,23 +36,23 @@ import { badge } from './words.js';
 const UPCOMING = { least: 4, most: 24 };
 
 async function load(id, signal) {
-  const [{ now }, subscription, plans, changes, bills, coming] = await Promise.all([
+  const [{ now }, subscription, plans, changes, bills] = await Promise.all([
     get('/whoami', { signal }),
     get(path`/subscriptions/${id}`, { signal }),
     loadPlans(signal),
     loadHistory(id, 'changes', signal),
     loadHistory(id, 'bills', signal),
-    get(path`/subscriptions/${id}/upcoming`, { query: { limit: UPCOMING.most }, signal }),
   ]);
   const record = (changeId) =>
     changeId && (changes.data.find((it) => it.id === changeId) ?? get(path`/changes/${changeId}`, { signal }));
   const [held, ...waiting] = await Promise.all(
     [subscription.held_change_id, ...subscription.scheduled_change_ids].map(record),
   );
-  const upcoming = coming.data.filter(
-    (bill, index) => index < UPCOMING.least || waiting.some((it) => bill.due_at <= it.effective_at),
-  );
-  return { now, subscription, plans, changes, bills, upcoming, waiting, held };
+  const coming = await loadUpcoming(id, waiting, signal);
+  const upcoming = coming.data
+    .slice(0, UPCOMING.most)
+    .filter((bill, index) => index < UPCOMING.least || waiting.some((it) => bill.due_at <= it.effective_at));
+  return { now, subscription, plans, changes, bills, upcoming, coming, waiting, held };
 }
 
 /** @param {Account} account */
@@ -64,10 +65,7 @@ function holdNotice(account) {
     h(
       'div',
       h('p', h('strong', 'On hold: '), changeTitle(held, plans)),
-      h(
-        'p',
-        `${money(held.due_now, held.currency)} is due if it is confirmed by ${until}. Until then no other change can be made.`,
-      ),
+      h('p', `${capitalised(heldCash(held))} if it is confirmed by ${until}. Until then no other change can be made.`),
     ),
     h('div.actions', holdButtons(held, account)),
   );
@@ -75,8 +73,9 @@ function holdNotice(account) {
 
 /** @param {Account} account */
 function waitingTable(account) {
-  const { waiting, plans, subscription } = account;
-  const details = (record) => button('button.small', 'Details', () => showRecord(record, plans, subscription.timezone));
+  const { waiting, coming, plans, subscription } = account;
+  const details = (record) =>
+    button('button.small', 'Details', () => showRecord(record, coming, plans, subscription.timezone));
   return table(
     'Waiting changes',
     [
@@ -85,7 +84,7 @@ function waitingTable(account) {
         title: 'Change',
         cell: (it) => [changeTitle(it, plans), h('small', `by ${it.created_by}`, it.batch_id && ', in a batch')],
       },
-      { title: 'Due then, before tax', number: true, cell: (it) => money(it.first_billing_amount, it.currency) },
+      { title: 'Amount', number: true, cell: (it) => cashCell(cashOf(it, coming), it.currency) },
       { title: 'Actions', number: true, cell: (it) => h('div.actions', cancelButton(it, account), details(it)) },
     ],
     waiting,

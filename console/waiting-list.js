@@ -1,17 +1,18 @@
 // Every change that waits for its day, or for its hold to be confirmed.
 
 import { get, loadPlans } from './api.js';
+import { cashCell, cashOf, loadUpcoming } from './cash.js';
 import { utcMoment, utcStart, utcTime } from './dates.js';
 import { button, h, pageHeading, toast } from './dom.js';
 import { dateInput, input, select } from './fields.js';
 import { finder } from './finder.js';
-import { money } from './money.js';
 import { cancelButton, holdButtons } from './record-buttons.js';
 import { showRecord } from './record.js';
 import { changeTitle } from './titles.js';
 import { holder } from './words.js';
 
-function load({ status = 'scheduled', from, until, batch_id: batch }, cursor, signal) {
+/** Each change comes with its subscription's upcoming bills, as `coming`. A hold needs none. */
+async function load({ status = 'scheduled', from, until, batch_id: batch }, cursor, signal) {
   const query = {
     status,
     batch_id: batch,
@@ -20,7 +21,14 @@ function load({ status = 'scheduled', from, until, batch_id: batch }, cursor, si
     limit: 50,
     cursor,
   };
-  return get('/changes', { query, signal });
+  const page = await get('/changes', { query, signal });
+  const scheduled = page.data.filter((it) => it.status === 'scheduled');
+  const read = async (id) => {
+    const own = scheduled.filter((it) => it.subscription_id === id);
+    return [id, await loadUpcoming(id, own, signal)];
+  };
+  const coming = new Map(await Promise.all([...new Set(scheduled.map((it) => it.subscription_id))].map(read)));
+  return { ...page, data: page.data.map((it) => ({ ...it, coming: coming.get(it.subscription_id) })) };
 }
 
 /** @param {import('./main.js').Visit} visit */
@@ -44,7 +52,7 @@ export async function waitingListPage(visit) {
     h(
       'div.actions',
       isHeld(it) ? holdButtons(it, desk) : cancelButton(it, desk),
-      button('button.small', 'Details', () => showRecord(it, plans, 'UTC')),
+      button('button.small', 'Details', () => showRecord(it, it.coming, plans, 'UTC')),
     );
   const { parts, refresh } = await finder(visit, {
     label: 'Waiting changes',
@@ -65,7 +73,7 @@ export async function waitingListPage(visit) {
         cell: (it) => [utcMoment(it.effective_at), isHeld(it) && h('small', `held until ${utcTime(it.expires_at)}`)],
       },
       { title: 'Change', cell: (it) => [changeTitle(it, plans), origin(it)] },
-      { title: 'Due then, before tax', number: true, cell: (it) => money(it.first_billing_amount, it.currency) },
+      { title: 'Amount', number: true, cell: (it) => cashCell(cashOf(it, it.coming), it.currency) },
       { title: 'Actions', number: true, cell: actions },
     ],
     load,

@@ -46,6 +46,8 @@ pub(crate) struct Subscription {
     next_billing_date: Option<NaiveDate>,
     /// Before tax, net of the balance, and aware of changes that wait.
     next_billing_amount: Option<Money>,
+    /// That bill's `total`: the cash to collect, with tax.
+    next_billing_total: Option<Money>,
     /// The waiting change in the slot that `/change`, `/add-ons`, `/add-ons/remove`, `/end` and a batch's `change` share.
     pending_change_id: Option<Uuid>,
     /// Every change that waits, soonest first.
@@ -142,6 +144,7 @@ impl Subscription {
             tax_balance: standing.tax_balance,
             next_billing_date: standing.next_bill.as_ref().map(|bill| bill.date),
             next_billing_amount: standing.next_bill.as_ref().map(|bill| bill.amount_due),
+            next_billing_total: standing.next_bill.as_ref().map(|bill| bill.total),
             pending_change_id: settled.pending().map(|pending| pending.record.id),
             scheduled_change_ids: subscription.waiting(now).map(|record| record.id).collect(),
             held_change_id: subscription.held(now).map(|record| record.id),

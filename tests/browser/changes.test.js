@@ -73,7 +73,7 @@ pageTest('an upgrade is previewed, committed and reverted', async (page) => {
     history.filter((row) => row[2] === 'Bill').map((row) => row[3]),
     [usd(-due), usd(due)],
   );
-  assert.equal(history[0][3], `${usd(due)} To give back`);
+  assert.equal(history[0][3], `${usd(-due)} To give back at once`);
   assert.equal(await planOf('upgrader'), 'starter');
 });
 
@@ -86,7 +86,7 @@ pageTest('a downgrade is scheduled, then cancelled', async (page) => {
   assert.deepEqual((await rows(table(page, 'Waiting changes')))[0].slice(0, 3), [
     '1 May 2025',
     'Pro → Starter by ops',
-    usd(STARTER),
+    `${usd(STARTER)} Bill of 1 May 2025`,
   ]);
   await shows(page.locator('.stats'), usd(STARTER));
 
@@ -152,7 +152,7 @@ pageTest('an add-on is added, changed and removed, the subscription ended and it
   await shows(page.locator('.page-heading'), 'Ended');
 
   // All that is left to do is to give the credit back.
-  await previewed(page, repaid + restOf(PRO));
+  await previewed(page, -repaid - restOf(PRO));
   await commit(page);
   await shows(table(page, 'History'), usd(-repaid - restOf(PRO)));
   assert.equal(await region(page, 'Make a change').count(), 0);

@@ -66,10 +66,6 @@ async function priceTheRise(page) {
   await audit(page);
   await link(page, 'Raise prices').click();
   await control(page, 'Percent').fill('10');
-  assert.deepEqual(await rows(table(page, 'Examples')), [
-    ['month', '40.00 USD', '44.00 USD'],
-    ['year', '400.00 USD', '440.00 USD'],
-  ]);
   await control(page, 'From').fill('2025-06-01');
 
   await control(page, 'Leave out').fill('cus_sparde');
