@@ -33,6 +33,7 @@ mod released_spec;
 mod requests;
 mod reverts;
 mod schema;
+mod second_release;
 mod support;
 mod totals;
 mod waiting;

@@ -42,14 +42,7 @@ async fn every_subscription_is_priced_as_it_was() {
 async fn retries_get_the_stored_bytes_and_imports_create_nothing() {
     let world = upgraded().await;
     let before = (world.api.events().await, world.count("subscriptions").await, world.count("batches").await);
-    for exchange in exchanges("retries") {
-        let reply = exchange.send(&world.api).await;
-        assert_eq!((reply.status, Some(&reply.text)), (exchange.status, exchange.text.as_ref()), "{}", exchange.path);
-        assert_eq!(reply.header("idempotent-replayed"), "true");
-        for (name, value) in [("location", &exchange.location), ("etag", &exchange.etag)] {
-            assert_eq!(reply.headers.get(name).map(|value| value.to_str().unwrap()), value.as_deref(), "{name}");
-        }
-    }
+    replay_retries(&world.api, "retries").await;
     let keyed = world.api.with("idempotency-key", "change");
     keyed.change("whole", to("max", json!({}))).await.fails(422, "idempotency_key_reused");
     replay(&world.api, "imports").await;

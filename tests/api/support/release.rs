@@ -1,7 +1,7 @@
-//! The database that release d4272b9 filled, and the answers that it gave.
+//! The databases that earlier releases filled, and the answers that they gave.
 
 use chrono::DateTime;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use sqlx::{AssertSqlSafe, Connection, PgConnection};
 
@@ -10,15 +10,19 @@ use super::{Client, Reply, World, database::TestDatabase, world::serve};
 /// When the release stopped.
 pub const RELEASE_NOW: &str = "2026-11-16T12:00:00Z";
 /// Stands in an answer for a new id or quote.
-const ANY: &str = "<any>";
+pub const ANY: &str = "<any>";
 /// Starts the ids of subscriptions whose zone has had new rules since, so that their instants may be an hour off.
 const REZONED: &str = "rezoned-";
 
-pub fn fixture(name: &str) -> String {
-    std::fs::read_to_string(format!("{}/tests/released/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+pub fn fixture_path(name: &str) -> String {
+    format!("{}/tests/released/{name}", env!("CARGO_MANIFEST_DIR"))
 }
 
-/// This build, started on that database at the instant at which the release stopped.
+pub fn fixture(name: &str) -> String {
+    std::fs::read_to_string(fixture_path(name)).unwrap()
+}
+
+/// This build, started on d4272b9's database at the instant at which the release stopped.
 pub async fn upgraded() -> World {
     upgraded_after("").await
 }
@@ -33,24 +37,28 @@ pub async fn upgraded_after(statements: &str) -> World {
 
 /// The release's database, not yet migrated, after these statements.
 pub async fn released_database(statements: &str) -> TestDatabase {
+    restored(fixture("database.sql"), statements).await
+}
+
+pub async fn restored(dump: String, statements: &str) -> TestDatabase {
     let database = TestDatabase::create().await;
     let mut connection = PgConnection::connect(&database.url()).await.unwrap();
     // Stored answers are purged by the database's clock.
-    let load = fixture("database.sql") + "UPDATE idempotency_keys SET created_at = now();" + statements;
+    let load = dump + "UPDATE idempotency_keys SET created_at = now();" + statements;
     sqlx::raw_sql(AssertSqlSafe(load)).execute(&mut connection).await.unwrap();
     connection.close().await.unwrap();
     database
 }
 
 /// A request, and what the release answered: `text` where the bytes count, else `answer`.
-#[derive(Default, Deserialize)]
+#[derive(Default, Deserialize, Serialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Exchange {
-    method: String,
+    pub method: String,
     pub path: String,
-    body: String,
-    key: Option<String>,
-    token: Option<String>,
+    pub body: String,
+    pub key: Option<String>,
+    pub token: Option<String>,
     pub status: u16,
     pub location: Option<String>,
     pub etag: Option<String>,
@@ -74,7 +82,7 @@ impl Exchange {
         api.send(&self.method, &self.path, self.body.clone()).await
     }
 
-    fn differences(&self, reply: &Reply) -> Vec<String> {
+    pub fn differences(&self, reply: &Reply) -> Vec<String> {
         if reply.status != self.status {
             return vec![format!(" is {}, was {}: {}", reply.status, self.status, reply.text)];
         }
@@ -91,6 +99,18 @@ impl Exchange {
             }
         }
         found
+    }
+}
+
+/// Sends a scene's requests, and asserts that each gets its stored answer, byte for byte.
+pub async fn replay_retries(api: &Client, scene: &str) {
+    for exchange in exchanges(scene) {
+        let reply = exchange.send(api).await;
+        assert_eq!((reply.status, Some(&reply.text)), (exchange.status, exchange.text.as_ref()), "{}", exchange.path);
+        assert_eq!(reply.header("idempotent-replayed"), "true");
+        for (name, value) in [("location", &exchange.location), ("etag", &exchange.etag)] {
+            assert_eq!(reply.headers.get(name).map(|value| value.to_str().unwrap()), value.as_deref(), "{name}");
+        }
     }
 }
 
@@ -138,7 +158,8 @@ fn compare(pointer: &str, now: &Value, then: &Value, mut leeway: Leeway, found: 
             }
         }
         (Value::Array(now), Value::Array(then))
-            if leeway.more_warnings && pointer == "/warnings" && then.iter().all(|each| now.contains(each)) => {}
+            if leeway.more_warnings && pointer.ends_with("/warnings") && then.iter().all(|each| now.contains(each)) => {
+        }
         (Value::Array(now), Value::Array(then)) if now.len() == then.len() => {
             for (index, (now, then)) in now.iter().zip(then).enumerate() {
                 compare(&format!("{pointer}/{index}"), now, then, leeway, found);

@@ -1,6 +1,7 @@
 //! The real binary, as a child process.
 
 use std::{
+    path::Path,
     process::{ExitStatus, Output, Stdio},
     time::Duration,
 };
@@ -20,7 +21,12 @@ use super::Client;
 
 /// The binary with these arguments, and none of the developer's own settings for the service.
 pub fn planshift(arguments: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_planshift"));
+    build_of_planshift(Path::new(env!("CARGO_BIN_EXE_planshift")), arguments)
+}
+
+/// The same for any build of it.
+pub fn build_of_planshift(binary: &Path, arguments: &[&str]) -> Command {
+    let mut command = Command::new(binary);
     let is_setting = |name: &str| {
         matches!(name, "DATABASE_URL" | "RUST_LOG")
             || (name.starts_with("PLANSHIFT_") && !name.starts_with("PLANSHIFT_PG_"))

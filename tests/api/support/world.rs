@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 use sqlx::{AssertSqlSafe, Connection, PgConnection};
+use tokio::process::Command;
 
 use super::{Client, Server, database::TestDatabase, planshift, server::run, until};
 
@@ -81,8 +82,11 @@ pub async fn assert_verified(url: &str) {
 
 /// A service with keys and the test clock. Its client holds the admin key.
 pub async fn serve(database_url: &str, settings: &[(&str, &str)]) -> Server {
+    serve_by(planshift(&["serve", "--test-clock"]), database_url, settings).await
+}
+
+pub async fn serve_by(mut command: Command, database_url: &str, settings: &[(&str, &str)]) -> Server {
     let keys = format!("ops:admin:{ADMIN_KEY},audit:viewer:{VIEWER_KEY},billing:admin:{OTHER_ADMIN_KEY}");
-    let mut command = planshift(&["serve", "--test-clock"]);
     // Races cross threads on one core too, and many cores do not use up the shared PostgreSQL's connections.
     command.env("PLANSHIFT_HTTP_THREADS", "2");
     command.env("DATABASE_URL", database_url).env("PLANSHIFT_API_KEYS", keys).envs(settings.iter().copied());
