@@ -24,6 +24,7 @@ pub(super) fn routes() -> Routes {
         .routes(routes!(commit_batch))
         .routes(routes!(cancel_batch))
         .routes(routes!(undo_batch))
+        .routes(routes!(retry_batch))
 }
 
 fn accepted(batch: &batches::Batch) -> Answer {
@@ -99,4 +100,19 @@ async fn undo_batch(
     _: Json<Nothing>,
 ) -> Reply {
     app.service.undo_batch(&conditions.call(&()), id, accepted).await
+}
+
+/// Retry a batch
+///
+/// Prices the same order, as a new batch, for the rows that were refused or skipped. No subscription changes.
+#[utoipa::path(post, path = "/batches/{id}/retry", tag = "Bulk",
+    responses((status = 202, description = "The new batch", body = Batch, headers(("Location" = String)))))]
+async fn retry_batch(
+    app: State,
+    conditions: Conditions,
+    Named(id): Named<Uuid>,
+    _: Query<Nothing>,
+    _: Json<Nothing>,
+) -> Reply {
+    app.service.retry_batch(&conditions.call(&()), id, accepted).await
 }

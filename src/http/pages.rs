@@ -5,6 +5,7 @@ use std::sync::Arc;
 use axum::{
     http::header,
     response::{IntoResponse, Redirect, Response},
+    routing::get,
 };
 use rust_embed::Embed;
 use utoipa_axum::routes;
@@ -38,6 +39,9 @@ pub(super) fn routes() -> Routes {
         .routes(routes!(get_console))
         .routes(routes!(get_console_file))
         .routes(routes!(get_picker))
+        // Reloading the specification's page asks for its base, which ends in a slash.
+        .route("/docs/", get(get_docs))
+        .route("/console/", get(get_home))
 }
 
 /// Read this specification

@@ -30,6 +30,7 @@ pub(super) fn status(code: Code) -> StatusCode {
         | Code::QuoteStale
         | Code::NotCancellable
         | Code::NotRevertible
+        | Code::NotRetryable
         | Code::NotConfirmable
         | Code::ChangeHeld
         | Code::NotCommittable => StatusCode::CONFLICT,

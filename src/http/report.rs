@@ -1,6 +1,6 @@
 //! A batch row by row, and the spread of its amounts.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, sync::Arc};
 
 use axum::{
     body::Body,
@@ -19,9 +19,12 @@ use super::{
     reply::{Reply, ok},
 };
 use crate::{
-    engine::{Currency, Id, Label, Money, keywords},
+    engine::{Currency, Label, Money, keywords},
     service::{Caller, Result},
-    store::batches::{self, RowCursor, RowFilter, RowOutcome, RowSort},
+    store::{
+        ChangeStatus,
+        batches::{self, RowCursor, RowFilter, RowOutcome, RowSort},
+    },
     wire::{
         batch_rows::{BatchRow, Histogram, HistogramBucket},
         page::{Page, Paging},
@@ -29,7 +32,8 @@ use crate::{
 };
 
 const HEADER: &str = "subscription_id,customer_id,outcome,code,detail,currency,from_plan_id,to_plan_id,effective_at,\
-    credit_amount,charge_amount,first_billing_amount,carry_forward,mrr_change,change_id\r\n";
+    credit_amount,charge_amount,first_billing_amount,carry_forward,mrr_change,change_id,change_status,\
+    not_billed,stacked,displaced\r\n";
 const ROWS_PER_PAGE: i64 = 1000;
 const BUCKETS: i32 = 20;
 
@@ -101,15 +105,18 @@ async fn get_batch_report(
     Named(id): Named<Uuid>,
     Query(query): Query<ReportQuery>,
 ) -> Result<Response> {
-    let target = app.service.batch(&caller, id).await?.order.target().cloned();
+    let batch = Arc::new(app.service.batch(&caller, id).await?);
     let reader = query.reader.unwrap_or(Reader::Program);
     // A page at a time, so a slow reader holds no connection. A failure cuts the transfer short, which clients notice.
-    let pages =
-        stream::try_unfold((app.service.store.clone(), target, None), move |(store, target, after)| async move {
-            let rows = store.batch_rows(id, after.as_ref(), ROWS_PER_PAGE).await?;
-            let Some(last) = rows.last().map(|row| row.subscription_id.clone()) else { return anyhow::Ok(None) };
-            Ok(Some((csv_rows(&rows, target.as_ref(), reader)?, (store, target, Some(last)))))
-        });
+    let pages = stream::try_unfold(None, move |after: Option<RowCursor>| {
+        let (service, batch) = (app.service.clone(), batch.clone());
+        async move {
+            let page = (RowSort::SubscriptionId, after.as_ref(), ROWS_PER_PAGE);
+            let rows = service.store.review_batch(id, &RowFilter::default(), page, service.clock.now()).await?;
+            let Some((last, _)) = rows.last() else { return anyhow::Ok(None) };
+            Ok(Some((csv_rows(&batch, &rows, reader)?, Some(RowCursor::of(last)))))
+        }
+    });
     let mark = if reader == Reader::Spreadsheet { "\u{feff}" } else { "" };
     let body = Body::from_stream(stream::once(async move { Ok(format!("{mark}{HEADER}").into_bytes()) }).chain(pages));
     let name = format!("attachment; filename=\"batch-{id}.csv\"");
@@ -117,22 +124,28 @@ async fn get_batch_report(
         .into_response())
 }
 
-fn csv_rows(rows: &[batches::BatchRow], target: Option<&Id>, reader: Reader) -> anyhow::Result<Vec<u8>> {
+fn csv_rows(
+    batch: &batches::Batch,
+    rows: &[(batches::BatchRow, Option<ChangeStatus>)],
+    reader: Reader,
+) -> anyhow::Result<Vec<u8>> {
     let inert = |text: Option<&str>| inert(text.unwrap_or_default(), reader);
     let mut writer = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
-    for row in rows {
+    for (row, status) in rows {
+        let is_taken_back = matches!(status, Some(ChangeStatus::Cancelled | ChangeStatus::Reverted));
+        let is_undone = is_taken_back && batch.undone_by.is_some() && row.cause.is_none();
         let money = |value: Option<_>| {
             shown(value.zip(row.currency).and_then(|(value, currency)| Money::from_decimal(value, currency)))
         };
         writer.write_record([
             inert(Some(&row.subscription_id)),
             inert(row.customer_id.as_deref()),
-            row.outcome.to_string(),
+            if is_undone { "undone".into() } else { row.outcome.to_string() },
             shown(row.cause.as_ref()),
             inert(row.detail.as_deref()),
             shown(row.currency),
             inert(row.from_plan_id.as_deref()),
-            inert(target.or(row.review.after.as_ref().map(|after| &after.plan)).map(|id| &**id)),
+            inert(batch.order.target().or(row.review.after.as_ref().map(|after| &after.plan)).map(|id| &**id)),
             shown(row.effective_at),
             money(row.credit),
             money(row.charge),
@@ -140,6 +153,10 @@ fn csv_rows(rows: &[batches::BatchRow], target: Option<&Id>, reader: Reader) -> 
             money(row.carry_forward),
             money(row.mrr_change),
             shown(row.change_id),
+            shown(*status),
+            row.not_billed.to_string(),
+            row.stacked.to_string(),
+            row.displaced.to_string(),
         ])?;
     }
     Ok(writer.into_inner()?)

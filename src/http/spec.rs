@@ -8,7 +8,8 @@ use utoipa::{
     openapi::{
         self, Content, ObjectBuilder, Ref, RefOr, Required, ResponseBuilder, Schema, Type,
         header::Header,
-        path::{Operation, Parameter, ParameterBuilder, ParameterIn},
+        path::{HttpMethod, Operation, OperationBuilder, Parameter, ParameterBuilder, ParameterIn, PathItem, Paths},
+        request_body::RequestBodyBuilder,
         schema::AdditionalProperties,
         security::{ApiKey, ApiKeyValue, Http, HttpAuthScheme, SecurityRequirement, SecurityScheme},
     },
@@ -49,6 +50,7 @@ pub(super) fn document(parts: impl IntoIterator<Item = (bool, openapi::OpenApi)>
         complete_operations(&mut part, is_public);
         spec.merge(part);
     }
+    spec.webhooks = Some(webhooks());
     let components = spec.components.get_or_insert_default();
     components.add_security_scheme("bearer", SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer)));
     components.add_security_scheme("api_key", SecurityScheme::ApiKey(ApiKey::Header(ApiKeyValue::new("x-api-key"))));
@@ -56,6 +58,29 @@ pub(super) fn document(parts: impl IntoIterator<Item = (bool, openapi::OpenApi)>
     complete_schemas(&mut components.schemas);
     components.responses.extend(problem_responses());
     serde_json::to_string_pretty(&spec).unwrap_or_default() + "\n"
+}
+
+/// What the service posts to the receiver of its webhooks.
+fn webhooks() -> Paths {
+    let headers = [
+        ("webhook-id", "The event's id. A repeated delivery has the same."),
+        ("webhook-timestamp", "When this attempt was signed, in seconds since 1970."),
+        ("webhook-signature", "A Standard Webhooks signature for each secret, separated by spaces."),
+    ];
+    let headers = headers.map(|(name, description)| {
+        ParameterBuilder::from(text_parameter(name, ParameterIn::Header, description)).required(Required::True).build()
+    });
+    let event = Content::new(Some(Ref::from_schema_name("AnyEvent")));
+    let delivery = OperationBuilder::new()
+        .tag("Events")
+        .summary(Some("Receive an event"))
+        .operation_id(Some("receive_event"))
+        .parameters(Some(headers))
+        .request_body(Some(
+            RequestBodyBuilder::new().required(Some(Required::True)).content("application/json", event).build(),
+        ))
+        .response("2XX", ResponseBuilder::new().description("Delivered. After any other answer it is sent again."));
+    Paths::builder().path("event", PathItem::new(HttpMethod::Post, delivery)).build()
 }
 
 fn complete_operations(spec: &mut openapi::OpenApi, is_public: bool) {

@@ -4,6 +4,7 @@ use uuid::Uuid;
 
 use super::{
     batch_chunk::{found, order_of, up_to_date},
+    batch_pricing::digest,
     error::{Error, Result},
     moves::change_of,
 };
@@ -57,7 +58,10 @@ fn as_reviewed(
     now: Instant,
 ) -> Result<Decision> {
     let decision = before.apply_ahead(order, catalog, if row.pinned { priced_at } else { now })?;
-    if figures(&decision) != row.digest || !decision.still_holds(before, now) {
+    let built_on = decision.built_on(before.settled(now).state);
+    // The second release kept a digest of the figures alone, with the version.
+    let is_same = row.digest == digest(built_on, &decision) || row.digest == figures(&decision);
+    if !is_same || !decision.still_holds(before, now) {
         let detail =
             "the subscription or the price has changed, or a billing period has turned, since the batch was priced";
         return Err(Error::new(Code::QuoteStale, detail));

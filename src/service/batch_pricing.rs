@@ -1,16 +1,18 @@
 //! Pricing one chunk of a batch: who is in the cohort, and what each row shows.
 
+use uuid::Uuid;
+
 use super::{
     batch_chunk::{found, order_of},
     error::{Error, Result},
 };
 use crate::{
-    engine::{Decision, Id, Instant, Money, Order, Plan, RatePlan, State, Subscription},
+    engine::{Decision, Id, Instant, Money, Order, Outcome, Plan, RatePlan, State, Subscription},
     store::{
         StoredSubscription, Transaction,
         batches::{BatchOrder, BatchRow, Chunk, Review, RowOutcome, Side},
     },
-    wire::{fingerprint::figures, problem::Code},
+    wire::{fingerprint, problem::Code},
 };
 
 pub(super) async fn price(mut transaction: Transaction, chunk: &Chunk) -> Result<()> {
@@ -83,12 +85,56 @@ fn priced_row(batch: &BatchOrder, subscription: &Subscription, before: &State, d
         amount_due: Some(amounts.first_billing.to_decimal()),
         carry_forward: Some(amounts.carry_forward.to_decimal()),
         mrr_change: Some((monthly_revenue(after, at, zero) - monthly_revenue(before, at, zero)).to_decimal()),
-        digest: Some(figures(decision)),
+        digest: Some(digest(before, decision)),
         review: Review { before: named(before), after: named(after), due_now: Some(record.due_now.minor_units()) },
         moves_interval: kept().any(|(old, new)| old.terms.price.interval != new.terms.price.interval),
         moves_billing_day: !after.is_at_rest() && kept().any(|(old, new)| moves_billing_day(subscription, old, new)),
+        not_billed: !record.billing_started,
+        stacked: stacked_with(before, decision).next().is_some(),
+        displaced: displaced(decision).count() as i16,
         ..BatchRow::blank(batch.id, subscription.id.clone(), RowOutcome::Priced)
     }
+}
+
+/// Of all that a row shows. The subscription's version is left out, so a customer cannot shake off a row by making a
+/// change and taking it back. The same order committed by another batch does alter it: that change comes before this
+/// one and moves its figures, or it waits behind and is counted.
+pub(super) fn digest(before: &State, decision: &Decision) -> [u8; 16] {
+    let (record, zero) = (&decision.record, decision.next.contract.zero());
+    let at = record.effective_at;
+    let revenue = [before, &decision.state].map(|state| monthly_revenue(state, at, zero).minor_units());
+    let price = before.held(record.slot).map_or(0, |held| side(before, held, at).period);
+    let behind = stacked_with(before, decision).filter(|other| *other > at).count();
+    let displaced = displaced(decision).map(|id| id.as_u128() as i128);
+    let shown = [revenue[0], revenue[1], price, record.billing_started.into(), behind as i128];
+    fingerprint::batch_row(decision, shown.into_iter().chain(displaced))
+}
+
+/// The waiting changes that the decision cancels or withdraws.
+fn displaced(decision: &Decision) -> impl Iterator<Item = Uuid> {
+    decision.record.displaces.iter().filter(|it| it.outcome != Outcome::Repriced).map(|it| it.change_id)
+}
+
+/// When each of the other waiting changes takes effect that alters a price which the decision alters.
+fn stacked_with(before: &State, decision: &Decision) -> impl Iterator<Item = Instant> {
+    let others = decision.next.waiting.iter().filter(|other| other.record.id != decision.record.id);
+    let stacks = move |from: &State, to: &State| {
+        let mut slots = before.rate_plans.iter().map(|held| held.slot);
+        slots.any(|slot| alters_price(slot, before, &decision.state) && alters_price(slot, from, to))
+    };
+    let built_on = |version| {
+        let mut states = decision.next.waiting.iter().map(|waiting| &waiting.state);
+        states.find(|state| state.version == version).unwrap_or(&decision.next.state)
+    };
+    others.filter(move |other| stacks(built_on(other.record.prior_state), &other.state)).map(|other| other.at())
+}
+
+/// On the same plan and interval.
+fn alters_price(slot: i32, before: &State, after: &State) -> bool {
+    before.held(slot).zip(after.held(slot)).is_some_and(|(old, new)| {
+        let (from, to) = (&old.terms.price, &new.terms.price);
+        old.plan.id == new.plan.id && from.interval == to.interval && from != to
+    })
 }
 
 fn side(state: &State, held: &RatePlan, at: Instant) -> Side {

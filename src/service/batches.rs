@@ -46,6 +46,40 @@ impl Service {
                 metadata,
                 created_at: self.clock.now(),
                 created_by: call.caller.name(),
+                retry_of: None,
+            };
+            transaction.insert_batch(&order).await?;
+            let batch = transaction.batch(order.id).await?.ok_or_else(|| Error::not_found("batch", order.id))?;
+            Ok((transaction, describe(&batch)))
+        });
+        let answer = answer.await;
+        self.work.notify_waiters();
+        answer
+    }
+
+    /// Starts a batch with the same order and filter, over the rows that this one left.
+    pub async fn retry_batch(&self, call: &Call, id: Uuid, describe: impl Fn(&Batch) -> Answer) -> Result<Answer> {
+        call.caller.must_be_staff()?;
+        let answer = self.idempotently(call, |mut transaction| async move {
+            let (now, refused) = (self.clock.now(), |detail: &str| Err(Error::new(Code::NotRetryable, detail)));
+            let tried = transaction.batch(id).await?.ok_or_else(|| Error::not_found("batch", id))?;
+            if matches!(tried.status, BatchStatus::Pricing | BatchStatus::Committing | BatchStatus::Undoing) {
+                return refused(&format!("the batch is still {}; wait until it has finished", tried.status));
+            }
+            if tried.purge_at.is_some_and(|purge| purge <= now) {
+                return refused("the batch has expired; price a new one");
+            }
+            let left = transaction.left_by(&tried.order).await?;
+            if left.is_empty() {
+                return refused("the batch has no refused or skipped row that is still to be committed");
+            }
+            let order = BatchOrder {
+                id: Uuid::now_v7(),
+                retry_of: Some(tried.order.first_try()),
+                filter: BatchFilter { subscription_ids: Some(left), exclude_ids: None, ..tried.order.filter },
+                created_at: now,
+                created_by: call.caller.name(),
+                ..tried.order
             };
             transaction.insert_batch(&order).await?;
             let batch = transaction.batch(order.id).await?.ok_or_else(|| Error::not_found("batch", order.id))?;

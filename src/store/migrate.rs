@@ -15,6 +15,7 @@ const MIGRATIONS: &[(&str, &str)] = &[
     ("batches", include_str!("../../migrations/0003_batches.sql")),
     ("timelines", include_str!("../../migrations/0004_timelines.sql")),
     ("leave format 1", include_str!("../../migrations/0005_leave_format_1.sql")),
+    ("batch reviews", include_str!("../../migrations/0006_batch_reviews.sql")),
 ];
 const CONVERTS_FORMAT_1: usize = 4;
 

@@ -40,6 +40,12 @@ pub(crate) struct BatchRow {
     mrr_change: Option<Money>,
     moves_interval: bool,
     moves_billing_day: bool,
+    /// In a trial or a pause, or before a future start: the amounts describe a later bill, and no total counts them.
+    not_billed: bool,
+    /// A waiting change alters the same price.
+    stacked: bool,
+    /// How many waiting changes it cancels or withdraws.
+    displaced: i16,
     change_id: Option<Uuid>,
     /// As of now.
     change_status: Option<ChangeStatus>,
@@ -89,6 +95,9 @@ impl BatchRow {
             mrr_change: money(row.mrr_change),
             moves_interval: row.moves_interval,
             moves_billing_day: row.moves_billing_day,
+            not_billed: row.not_billed,
+            stacked: row.stacked,
+            displaced: row.displaced,
             change_id: row.change_id,
             change_status,
         }

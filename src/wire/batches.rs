@@ -86,6 +86,8 @@ pub(crate) struct Batch {
     filter: BatchFilter,
     /// How many ids the filter listed, if it had a list.
     listed_ids: Option<i32>,
+    /// On a retry, the batch that was tried first.
+    retry_of: Option<Uuid>,
     /// A batch has this or `order`.
     change: Option<DtoSubscriptionChangeRequest>,
     order: Option<OrderRequest>,
@@ -104,6 +106,12 @@ pub(crate) struct Batch {
     moves_interval: i64,
     /// Priced rows whose billing day would move.
     moves_billing_day: i64,
+    /// Priced rows in a trial or a pause, or before a future start. The totals leave their amounts out.
+    not_billed: i64,
+    /// Priced rows that alter a price which a waiting change alters too.
+    stacked: i64,
+    /// Waiting changes that the priced rows would cancel or withdraw.
+    displaced: i64,
     /// What to look at before committing.
     warnings: Vec<String>,
     /// Of the priced rows, by currency.
@@ -189,6 +197,7 @@ impl Batch {
             status: batch.status,
             filter: order.filter.clone(),
             listed_ids: order.listed_ids,
+            retry_of: order.retry_of,
             change,
             order: restated,
             total: batch.total,
@@ -200,6 +209,9 @@ impl Batch {
             cancelled_since: batch.taken_back,
             moves_interval: batch.moves_interval,
             moves_billing_day: batch.moves_billing_day,
+            not_billed: batch.not_billed,
+            stacked: batch.stacked,
+            displaced: batch.displaced,
             warnings: warnings(batch),
             totals: totals(RowOutcome::Priced),
             committed_totals: totals(RowOutcome::Committed),
@@ -220,6 +232,9 @@ fn warnings(batch: &batches::Batch) -> Vec<String> {
     let counted = [
         (batch.moves_interval, "The billing interval changes for", "subscription"),
         (batch.moves_billing_day, "The billing day moves for", "subscription"),
+        (batch.stacked, "This comes on top of a waiting change of price for", "subscription"),
+        (batch.displaced, "This cancels or withdraws", "waiting change"),
+        (batch.not_billed, "The totals leave out", "paused or not yet billed subscription"),
         (batch.unknown_exclusions, "Nothing was left out for", "unknown id"),
     ];
     let warnings = counted.into_iter().filter(|(count, ..)| *count > 0);

@@ -1,7 +1,10 @@
 //! Events, and the state of their webhook deliveries.
 
 use serde::Serialize;
-use utoipa::ToSchema;
+use utoipa::{
+    ToSchema,
+    openapi::{Object, ObjectBuilder, Type},
+};
 use uuid::Uuid;
 
 use super::{
@@ -27,6 +30,7 @@ pub(crate) struct ChangeEvent {
     /// Also serves as a cursor.
     #[schema(value_type = String, examples("evt_42_9f3c51d0"))]
     id: EventId,
+    #[schema(schema_with = change_types)]
     r#type: EventType,
     created_at: Instant,
     data: ChangeRecord,
@@ -38,9 +42,24 @@ pub(crate) struct BillEvent {
     /// Also serves as a cursor.
     #[schema(value_type = String, examples("evt_43_51d09f3c"))]
     id: EventId,
+    #[schema(schema_with = bill_types)]
     r#type: EventType,
     created_at: Instant,
     data: Bill,
+}
+
+/// Each kind of event lists only its own types, so that a generated client can tell the kinds apart by `type`.
+fn types_where(is_listed: fn(&&EventType) -> bool) -> Object {
+    let types = EventType::ALL.iter().filter(is_listed).map(|kind| kind.as_str());
+    ObjectBuilder::new().schema_type(Type::String).enum_values(Some(types)).build()
+}
+
+fn change_types() -> Object {
+    types_where(|kind| **kind != EventType::BillIssued)
+}
+
+fn bill_types() -> Object {
+    types_where(|kind| **kind == EventType::BillIssued)
 }
 
 impl AnyEvent {

@@ -73,9 +73,19 @@ pub(crate) fn signup(
 }
 
 /// What a person reviews: every amount and date, the plans, and the price from then on. The version is in it too, so a
-/// quote or a batch's row dies with any competing change, its own commit included. Names are left out, so renaming a
-/// plan spoils no quote.
+/// quote dies with any competing change, its own commit included. Names are left out, so renaming a plan spoils no quote.
 pub(crate) fn figures(decision: &Decision) -> [u8; 16] {
+    figures_at(decision.record.version, decision)
+}
+
+/// For a batch's row: the figures at any version, and what the row says of the rest of the subscription.
+pub(crate) fn batch_row(decision: &Decision, surroundings: impl IntoIterator<Item = i128>) -> [u8; 16] {
+    let mut digest = Sha256::new_with_prefix(figures_at(0, decision));
+    surroundings.into_iter().for_each(|number| digest.update(number.to_be_bytes()));
+    short(digest)
+}
+
+fn figures_at(version: i64, decision: &Decision) -> [u8; 16] {
     let record = &decision.record;
     let (amounts, terms) = (&record.amounts, &record.terms);
     let mut digest = Sha256::new();
@@ -94,14 +104,9 @@ pub(crate) fn figures(decision: &Decision) -> [u8; 16] {
         digest.update(amount.minor_units().to_be_bytes());
     }
     let dates = [record.first_interval_starts, record.next_interval_starts].map(|date| i64::from(date.to_epoch_days()));
-    for number in [
-        record.version,
-        record.effective_at.seconds(),
-        dates[0],
-        dates[1],
-        record.slot.into(),
-        terms.quantity.get().into(),
-    ] {
+    for number in
+        [version, record.effective_at.seconds(), dates[0], dates[1], record.slot.into(), terms.quantity.get().into()]
+    {
         digest.update(number.to_be_bytes());
     }
     let plans = [&record.from_plan_id, &record.to_plan_id].map(|id| id.as_deref().unwrap_or_default());

@@ -21,6 +21,7 @@ keywords! {
         NotCancellable = "not_cancellable",
         NotRevertible = "not_revertible",
         NotCommittable = "not_committable",
+        NotRetryable = "not_retryable",
         NotConfirmable = "not_confirmable",
         ChangeHeld = "change_held",
         VersionMismatch = "version_mismatch",

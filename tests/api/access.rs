@@ -68,6 +68,7 @@ const ROUTES: &[(&str, &str, Open, &str)] = &[
     ("GET", "/batches/{id}", Staff, "batch"),
     ("GET", "/batches/{id}/report.csv", Staff, "batch"),
     ("GET", "/batches/{id}/rows", Staff, "batch"),
+    ("POST", "/batches/{id}/retry", Staff, "refused batch"),
     ("POST", "/batches/{id}/undo", Admin, "committed batch"),
     ("GET", "/batches/{id}/histogram", Staff, "batch"),
     ("POST", "/batches/{id}/commit", Admin, "batch"),
@@ -96,6 +97,7 @@ async fn subject(world: &World, subscription: &str, kind: &str) -> String {
         "held" => world.api.change(subscription, to("pro", json!({"hold": true}))).await.is(201),
         "bill" => world.api.get(&format!("/subscriptions/{subscription}/bills")).await.is(200)["data"][0].take(),
         "batch" => world.api.priced_batch(json!({"subscription_ids": [subscription]}), to("pro", json!({}))).await,
+        "refused batch" => world.api.priced_batch(json!({"subscription_ids": ["absent"]}), to("pro", json!({}))).await,
         "committed batch" => {
             let batch = world.api.priced_batch(json!({"subscription_ids": [subscription]}), to("pro", json!({}))).await;
             world.api.run_batch("commit", &batch).await

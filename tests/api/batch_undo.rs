@@ -38,6 +38,12 @@ async fn an_undo_cancels_what_waits_reverts_what_it_can_and_reports_the_rest() {
     ];
     let rows = rows.map(|(status, code)| json!({"outcome": "committed", "change_status": status, "code": code}));
     assert_has(&api.batch_rows(&batch, "").await, json!(rows));
+    let report = api.get(&format!("/batches/{}/report.csv", text(&batch["id"]))).await.text;
+    let fates = csv::Reader::from_reader(report.as_bytes()).into_records().map(Result::unwrap);
+    assert_eq!(
+        fates.map(|row| format!("{} {}", &row[2], &row[15])).collect::<Vec<_>>().join(", "),
+        "undone reverted, committed cancelled, committed applied, committed applied, committed applied, undone cancelled"
+    );
     // May was billed at 11.00 and now costs 10.00.
     assert_has(
         &api.history("applied").await.into(),

@@ -2,6 +2,7 @@
 
 mod access;
 mod batch_orders;
+mod batch_review;
 mod batch_undo;
 mod batches;
 mod billing_job;

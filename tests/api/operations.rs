@@ -15,6 +15,9 @@ async fn the_committed_spec_is_the_served_one() {
     let committed = include_str!("../../openapi/openapi.json");
     assert!(world.api.get("/openapi.json").await.text == committed, "run: cargo run -- openapi > openapi/openapi.json");
     assert!(run(&mut planshift(&["openapi"])).await == (true, committed.into()));
+    let (page, reloaded) = (world.api.get("/docs").await, world.api.anonymous().get("/docs/").await);
+    assert_eq!((reloaded.status, reloaded.text), (200, page.text));
+    assert_eq!(world.api.get("/console/").await.header("location"), "/console");
     assert!(world.api.get("/docs/swagger-initializer.js").await.text.contains(r#""validatorUrl": "none""#));
 }
 

@@ -58,7 +58,8 @@ def batch_past(status, id):
 
 
 def priced_batch():
-    batch = call("POST", "/batches", {"filter": {"subscription_ids": [subscription()]}, "change": CHANGE})
+    """With a row that is priced, and one that is refused."""
+    batch = call("POST", "/batches", {"filter": {"subscription_ids": [subscription(), "absent"]}, "change": CHANGE})
     return batch_past("pricing", batch["id"])
 
 

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import createClient from "openapi-fetch";
-import type { components, paths } from "./generated/planshift.js";
+import type { components, paths, webhooks } from "./generated/planshift.js";
 
 type Schemas = components["schemas"];
 
@@ -52,4 +52,19 @@ test("what the types forbid, the service refuses", async () => {
   ];
   const codes: (Schemas["Code"] | undefined)[] = answers.map(({ error }) => error?.code);
   assert.deepEqual(codes, ["invalid_request", "invalid_request"]);
+});
+
+type Delivered = webhooks["event"]["post"]["requestBody"]["content"]["application/json"];
+
+/** Compiles only if `type` narrows an event: a bill has no `due_now`, and a record has no `total`. */
+function cashOf(event: Delivered): string {
+  return event.type === "bill.issued" ? event.data.total : event.data.due_now;
+}
+
+test("an event is narrowed by its type, in the log as in a webhook", async () => {
+  const log = await api.GET("/events", { params: { query: { types: "change.applied,bill.issued" } } });
+  assert.ok(log.data);
+  // The upgrade above: 30.00, less half a month of 10.00.
+  const upgraded = log.data.data.slice(-2).map((event) => [event.type, cashOf(event)]);
+  assert.deepEqual(upgraded, [["change.applied", "25.00"], ["bill.issued", "25.00"]]);
 });

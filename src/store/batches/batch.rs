@@ -48,6 +48,9 @@ pub(crate) struct Batch {
     pub taken_back: i64,
     pub moves_interval: i64,
     pub moves_billing_day: i64,
+    pub not_billed: i64,
+    pub stacked: i64,
+    pub displaced: i64,
     /// Ids in `exclude_ids` that no subscription had.
     pub unknown_exclusions: i64,
     pub totals: Vec<Totals>,
@@ -127,7 +130,8 @@ async fn batches(connection: &mut PgConnection, oldest: Uuid, newest: Uuid, limi
              FROM batches b WHERE id BETWEEN $1 AND $2 ORDER BY id DESC LIMIT $3
          )
          SELECT ", order_columns!(), ", b.purge_at, b.pinned, b.total, b.priced, b.refused, b.committed, b.skipped, b.undone,
-             b.taken_back, b.moves_interval, b.moves_billing_day, b.unknown_exclusions, part.*
+             b.taken_back, b.moves_interval, b.moves_billing_day, b.not_billed, b.stacked, b.displaced,
+             b.unknown_exclusions, part.*
          FROM b LEFT JOIN LATERAL (
              SELECT outcome, subscriptions, currency, credit, charge, amount_due, carry_forward, mrr_change, NULL AS cause,
                  NULL AS example
@@ -186,6 +190,9 @@ fn read(rows: &[PgRow]) -> Result<Batch> {
         taken_back: row.try_get("taken_back")?,
         moves_interval: row.try_get("moves_interval")?,
         moves_billing_day: row.try_get("moves_billing_day")?,
+        not_billed: row.try_get("not_billed")?,
+        stacked: row.try_get("stacked")?,
+        displaced: row.try_get("displaced")?,
         unknown_exclusions: row.try_get("unknown_exclusions")?,
         totals,
         causes,

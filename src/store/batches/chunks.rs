@@ -35,6 +35,9 @@ pub(crate) struct Chunk {
 impl Store {
     /// Locks a chunk that no other worker holds, from the oldest batch that has one. An undo takes the chunks that are
     /// done. A batch that this release cannot read is left to a replica that can.
+    ///
+    /// The second release names a chunk's stage after its batch's status, and claims no other. So it never prices or
+    /// commits, by its own rules, a chunk that is `to_price` or `to_commit`.
     pub async fn claim_chunk(&self) -> Result<Option<(Transaction, Chunk)>> {
         let any = sqlx::query_scalar(
             "SELECT EXISTS (SELECT FROM batches WHERE status IN ('pricing', 'committing', 'undoing'))",
@@ -52,8 +55,12 @@ impl Store {
                  FROM (SELECT * FROM batches WHERE status IN ('pricing', 'committing', 'undoing') AND id > $1 ORDER BY id) b,
                  LATERAL (
                      SELECT chunk, subscription_ids FROM batch_chunks
-                     WHERE batch_id = b.id AND stage = CASE b.status WHEN 'undoing' THEN 'done' ELSE b.status END
-                     ORDER BY chunk LIMIT 1 FOR UPDATE SKIP LOCKED
+                     WHERE batch_id = b.id AND stage = ANY (CASE b.status
+                         WHEN 'pricing' THEN ARRAY['pricing', 'to_price']
+                         WHEN 'committing' THEN ARRAY['committing', 'to_commit']
+                         ELSE ARRAY['done']
+                     END)
+                     ORDER BY stage, chunk LIMIT 1 FOR UPDATE SKIP LOCKED
                  ) c LIMIT 1"
             ));
             let Some(row) = claim.bind(after).fetch_optional(&mut *transaction.0).await? else { return Ok(None) };

@@ -1,5 +1,5 @@
 -- $1 to $11 the batch; $12 to $17 its filter; $18 whether add-ons count for the filter; $19 whether changes that still
--- wait do; $20 rows in a chunk.
+-- wait do; $20 rows in a chunk; $21 the batch that it retries.
 -- The columns judge the base plan. Where they cannot tell, the subscription is taken, and pricing judges it.
 WITH cohort AS (
     SELECT id FROM subscriptions
@@ -13,8 +13,8 @@ WITH cohort AS (
     UNION ALL
     SELECT DISTINCT named COLLATE "C" FROM unnest($16) named WHERE NOT EXISTS (SELECT FROM subscriptions WHERE id = named)
 ), chunks AS (
-    INSERT INTO batch_chunks (batch_id, chunk, subscription_ids)
-    SELECT $1, chunk, array_agg(id ORDER BY id)
+    INSERT INTO batch_chunks (batch_id, chunk, stage, subscription_ids)
+    SELECT $1, chunk, 'to_price', array_agg(id ORDER BY id)
     FROM (
         SELECT id, (row_number() OVER (ORDER BY id) - 1) / $20 AS chunk FROM cohort
         WHERE $17::text[] IS NULL OR id NOT IN (SELECT unnest($17))
@@ -24,9 +24,9 @@ WITH cohort AS (
 )
 INSERT INTO batches (
     id, filter, target_plan_id, request, keep_pending, format, document, metadata, created_at, created_by, purge_at,
-    status, total, listed_ids, unknown_exclusions
+    retry_of, status, total, listed_ids, unknown_exclusions
 )
-SELECT $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11,
+SELECT $1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $21,
     CASE count(*) WHEN 0 THEN 'ready' ELSE 'pricing' END, coalesce(sum(size), 0), cardinality($16),
     (SELECT count(DISTINCT named) FROM unnest($17) named WHERE NOT EXISTS (SELECT FROM subscriptions WHERE id = named))
 FROM chunks

@@ -55,13 +55,15 @@ pub(crate) struct BatchOrder {
     pub metadata: Metadata,
     pub created_at: Instant,
     pub created_by: Label,
+    /// On a retry, the first batch of its line.
+    pub retry_of: Option<Uuid>,
 }
 
 /// What [`BatchOrder::read`] needs of a row called `b`, with its status and who moved it on.
 macro_rules! order_columns {
     () => {
         "b.id, b.status, b.filter, b.listed_ids, b.target_plan_id, b.request, b.keep_pending, b.format, b.document,
-         b.metadata, b.created_at, b.created_by, b.committed_by, b.undone_by"
+         b.metadata, b.created_at, b.created_by, b.committed_by, b.undone_by, b.retry_of"
     };
 }
 
@@ -85,7 +87,13 @@ impl BatchOrder {
             metadata: row.try_get::<Json<_>, _>("metadata")?.0,
             created_at: row.try_get("created_at")?,
             created_by: row.try_get("created_by")?,
+            retry_of: row.try_get("retry_of")?,
         })
+    }
+
+    /// The batch that this one retries, or else itself.
+    pub fn first_try(&self) -> Uuid {
+        self.retry_of.unwrap_or(self.id)
     }
 
     /// Whether the filter looks at add-ons as well as at the base plan.
@@ -152,10 +160,25 @@ impl Transaction {
             .bind(&filter.exclude_ids)
             .bind(batch.reaches_add_ons())
             .bind(batch.looks_ahead())
-            .bind(CHUNK_ROWS);
+            .bind(CHUNK_ROWS)
+            .bind(batch.retry_of);
         // Which filters are null decides the plan, so it is made afresh each time.
         insert.persistent(false).execute(&mut *self.0).await?;
         Ok(())
+    }
+
+    /// The subscriptions that the batch refused or skipped, and that no other try of it has committed.
+    pub async fn left_by(&mut self, batch: &BatchOrder) -> Result<Vec<Id>> {
+        self.allow_long_statements().await?;
+        let left = sqlx::query_scalar(
+            "SELECT ARRAY(
+                 SELECT subscription_id FROM batch_rows WHERE batch_id = $1 AND outcome IN ('refused', 'skipped')
+                 EXCEPT
+                 SELECT subscription_id FROM batch_rows
+                 WHERE batch_id = ANY (ARRAY(SELECT id FROM batches WHERE $2 IN (id, retry_of))) AND outcome = 'committed'
+             )",
+        );
+        Ok(left.bind(batch.id).bind(batch.first_try()).fetch_one(&mut *self.0).await?)
     }
 
     /// Whether a subscription that the filter could take holds this plan, or is to hold it.

@@ -20,7 +20,7 @@ use crate::{
 
 const COLUMNS: &str = "batch_id, subscription_id, outcome, cause, detail, customer_id, currency, from_plan_id,
     effective_at, pinned, credit, charge, amount_due, carry_forward, mrr_change, digest, change_id, format, review,
-    moves_interval, moves_billing_day";
+    moves_interval, moves_billing_day, not_billed, stacked, displaced";
 
 keywords! {
     /// `rise` puts the largest `mrr_change` first, and refused rows last.
@@ -30,6 +30,7 @@ keywords! {
     }
 }
 
+#[derive(Default)]
 pub(crate) struct RowFilter {
     pub outcome: Option<RowOutcome>,
     pub cause: Option<Label>,
@@ -72,18 +73,6 @@ pub(crate) struct Bucket {
 }
 
 impl Store {
-    /// In order of subscription id.
-    pub async fn batch_rows(&self, batch: Uuid, after: Option<&Id>, limit: i64) -> Result<Vec<BatchRow>> {
-        let mut bindings = Bindings::default();
-        let (batch, after) = (bindings.value(batch), bindings.value(after.map_or("", |id| id)));
-        let sql = format!(
-            "SELECT {COLUMNS} FROM batch_rows WHERE batch_id = {batch} AND subscription_id > {after}
-             ORDER BY subscription_id LIMIT {}",
-            bindings.value(limit)
-        );
-        bindings.query(sql)?.fetch_all(&self.pool).await?.iter().map(BatchRow::read).collect()
-    }
-
     /// Each row comes with the status that its change has at `now`. Sorting by rise reads the whole batch: an index
     /// for it would slow all pricing down.
     pub async fn review_batch(
@@ -126,13 +115,14 @@ impl Store {
     }
 
     /// Amounts due in each currency, cut into `buckets` ranges of equal width from zero to the largest.
-    /// Empty ranges are included.
+    /// Empty ranges are included, and a row that is not billed owes nothing.
     pub async fn batch_histogram(&self, batch: Uuid, buckets: i32) -> Result<Vec<Bucket>> {
         let mut transaction = self.begin().await?;
         transaction.allow_long_statements().await?;
         let rows = sqlx::query(
             r#"WITH due AS (
-                   SELECT currency, amount_due, count(*) AS n FROM batch_rows WHERE batch_id = $1 AND amount_due IS NOT NULL GROUP BY 1, 2
+                   SELECT currency, amount_due * (NOT not_billed)::integer AS amount_due, count(*) AS n
+                   FROM batch_rows WHERE batch_id = $1 AND amount_due IS NOT NULL GROUP BY 1, 2
                ), scales AS (
                    SELECT currency, max(amount_due) AS largest, 0.1 ^ max(scale(amount_due)) AS unit FROM due GROUP BY 1
                ), widths AS (

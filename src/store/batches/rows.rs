@@ -71,6 +71,12 @@ pub(crate) struct BatchRow {
     pub review: Review,
     pub moves_interval: bool,
     pub moves_billing_day: bool,
+    /// In a trial or a pause, or before a future start. Its amounts then count towards no total.
+    pub not_billed: bool,
+    /// A waiting change alters the same price.
+    pub stacked: bool,
+    /// The waiting changes that it cancels or withdraws.
+    pub displaced: i16,
 }
 
 impl BatchRow {
@@ -96,6 +102,9 @@ impl BatchRow {
             review: Review::default(),
             moves_interval: false,
             moves_billing_day: false,
+            not_billed: false,
+            stacked: false,
+            displaced: 0,
         }
     }
 
@@ -121,6 +130,9 @@ impl BatchRow {
             review: document::read::<Option<_>>(row, "review")?.unwrap_or_default(),
             moves_interval: row.try_get("moves_interval")?,
             moves_billing_day: row.try_get("moves_billing_day")?,
+            not_billed: row.try_get("not_billed")?,
+            stacked: row.try_get("stacked")?,
+            displaced: row.try_get("displaced")?,
         })
     }
 
@@ -145,7 +157,10 @@ impl BatchRow {
             .put("format", FORMAT)?
             .put("review", Document::of(&self.review))?
             .put("moves_interval", self.moves_interval)?
-            .put("moves_billing_day", self.moves_billing_day)?;
+            .put("moves_billing_day", self.moves_billing_day)?
+            .put("not_billed", self.not_billed)?
+            .put("stacked", self.stacked)?
+            .put("displaced", self.displaced)?;
         Ok(())
     }
 }

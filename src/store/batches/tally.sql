@@ -2,9 +2,14 @@
 -- $6 of its ids turned out not to be in the cohort.
 WITH groups AS (
     SELECT outcome, currency, cause, count(*) AS n, bool_or(pinned) AS pinned, min(detail) AS example,
-        sum(credit) AS credit, sum(charge) AS charge, sum(amount_due) AS amount_due, sum(mrr_change) AS mrr_change,
-        sum(carry_forward) AS carry_forward, count(*) FILTER (WHERE $5 AND moves_interval) AS moves_interval,
-        count(*) FILTER (WHERE $5 AND moves_billing_day) AS moves_billing_day
+        coalesce(sum(credit) FILTER (WHERE NOT not_billed), 0) AS credit,
+        coalesce(sum(charge) FILTER (WHERE NOT not_billed), 0) AS charge,
+        coalesce(sum(amount_due) FILTER (WHERE NOT not_billed), 0) AS amount_due,
+        coalesce(sum(carry_forward) FILTER (WHERE NOT not_billed), 0) AS carry_forward,
+        sum(mrr_change) AS mrr_change, count(*) FILTER (WHERE $5 AND moves_interval) AS moves_interval,
+        count(*) FILTER (WHERE $5 AND moves_billing_day) AS moves_billing_day,
+        count(*) FILTER (WHERE $5 AND not_billed) AS not_billed, count(*) FILTER (WHERE $5 AND stacked) AS stacked,
+        sum(displaced) FILTER (WHERE $5) AS displaced
     FROM batch_rows
     WHERE batch_id = $1 AND subscription_id BETWEEN $3 AND $4 AND ($5 OR outcome <> 'refused')
     GROUP BY outcome, currency, cause
@@ -25,16 +30,18 @@ WITH groups AS (
         coalesce(sum(n) FILTER (WHERE outcome = 'committed'), 0) AS committed,
         coalesce(sum(n) FILTER (WHERE outcome = 'skipped'), 0) AS skipped,
         coalesce(sum(moves_interval), 0) AS moves_interval, coalesce(sum(moves_billing_day), 0) AS moves_billing_day,
-        coalesce(bool_or(pinned), false) AS pinned
+        coalesce(sum(not_billed), 0) AS not_billed, coalesce(sum(stacked), 0) AS stacked,
+        coalesce(sum(displaced), 0) AS displaced, coalesce(bool_or(pinned), false) AS pinned
     FROM groups
 ), staged AS (
-    UPDATE batch_chunks SET stage = CASE WHEN counts.priced > 0 THEN 'committing' ELSE 'done' END
+    UPDATE batch_chunks SET stage = CASE WHEN counts.priced > 0 THEN 'to_commit' ELSE 'done' END
     FROM counts WHERE batch_id = $1 AND chunk = $2
 )
 UPDATE batches b
 SET priced = b.priced + c.priced, refused = b.refused + c.refused, committed = b.committed + c.committed,
     skipped = b.skipped + c.skipped, pinned = b.pinned OR c.pinned, total = b.total - $6,
     moves_interval = b.moves_interval + c.moves_interval, moves_billing_day = b.moves_billing_day + c.moves_billing_day,
+    not_billed = b.not_billed + c.not_billed, stacked = b.stacked + c.stacked, displaced = b.displaced + c.displaced,
     status = CASE
         WHEN $5 AND b.priced + c.priced + b.refused + c.refused = b.total - $6 THEN 'ready'
         WHEN NOT $5 AND b.committed + c.committed + b.skipped + c.skipped = b.priced THEN 'done'
