@@ -12,10 +12,16 @@ async fn the_demo_runs_on_a_private_postgresql_that_survives_a_kill() {
         command.env("PLANSHIFT_DATA_DIR", folder.path());
         command
     };
+    // The shell reads the line, and a function in the place of curl prints what would be sent.
     let paste = async |server: &Server| {
-        let (_, output) =
-            run(tokio::process::Command::new("sh").args(["-c", &server.example]).env("no_proxy", "127.0.0.1")).await;
-        assert_has(&serde_json::from_str(&output).unwrap(), json!({"status": "preview"}));
+        let script = format!(r#"curl() {{ printf '%s\n' "$@"; }}; {}"#, server.example);
+        let (_, output) = run(tokio::process::Command::new("sh").args(["-c", &script])).await;
+        let ["-s", url, "-H", "Content-Type: application/json", "-d", body] = output.lines().collect::<Vec<_>>()[..]
+        else {
+            panic!("{output}")
+        };
+        let preview = server.api.send("POST", url.strip_prefix(&server.api.url).unwrap(), body.to_owned()).await;
+        assert_has(&preview.is(200), json!({"status": "preview"}));
     };
     let mut first = Server::start(&mut demo()).await;
     paste(&first).await;

@@ -201,9 +201,9 @@ mod tests {
     fn packed(version: &str) -> Vec<u8> {
         let scratch = tempfile::tempdir().unwrap();
         imitate_programs(&scratch.path().join("postgresql/bin"), version);
-        let tar = Command::new("tar").args(["-czf", "-", "postgresql"]).current_dir(&scratch).output().unwrap();
-        assert!(tar.status.success());
-        tar.stdout
+        let mut archive = tar::Builder::new(flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast()));
+        archive.append_dir_all("postgresql", scratch.path().join("postgresql")).unwrap();
+        archive.into_inner().unwrap().finish().unwrap()
     }
 
     /// An archive that should equal `expected`, on a loopback server that answers one request and closes.

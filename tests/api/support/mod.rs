@@ -1,12 +1,12 @@
 pub mod client;
 pub mod cohort;
 pub mod database;
-pub mod pgbouncer;
 pub mod proxy;
 pub mod release;
 pub mod server;
 pub mod standby;
 pub mod timeline;
+pub mod tls;
 pub mod world;
 
 use std::time::{Duration, Instant};

@@ -11,7 +11,7 @@ use sqlx::postgres::PgConnectOptions;
 use tempfile::TempDir;
 use tokio::process::{Child, Command};
 
-use super::{
+use crate::support::{
     database::{TestDatabase, shared_cluster},
     until,
 };
