@@ -79,6 +79,7 @@ pub use record::{
 pub use request::{
     action::{Action, AddAction, ChangeAction, Pricing, Selector, TermsAction},
     change_request::ChangeRequest,
+    intent::{Statement, Statements},
     options::{AnchorMode, EffectivePolicy, Prorate, ProrationBehavior, Timing},
     order::{ChangeKind, Order},
 };

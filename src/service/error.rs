@@ -65,7 +65,7 @@ impl From<Refusal> for Error {
             Refusal::Invalid { .. } => Code::InvalidRequest,
             Refusal::UnknownPlan { .. } => Code::UnknownPlan,
             Refusal::NoMatchingPrice { .. } => Code::NoMatchingPrice,
-            Refusal::NoChange => Code::NoChange,
+            Refusal::NoChange | Refusal::NoCredit => Code::NoChange,
             Refusal::ChangePending => Code::ChangePending,
             Refusal::SubscriptionEnded => Code::SubscriptionEnded,
             Refusal::NotRevertible(_) => Code::NotRevertible,

@@ -41,10 +41,12 @@ impl Service {
         });
 
         let option = |choice: &Choice| {
-            if choice.is_current && quantity.is_none_or(|seats| seats == subscription.state.base().terms.quantity) {
+            let Ok(decision) = subscription.apply(&choice.order, &catalog, now) else {
+                return choice.is_current.then(|| PlanOption::new(&subscription, choice, None, now));
+            };
+            if choice.is_current && decision.record.effective_at > now {
                 return Some(PlanOption::new(&subscription, choice, None, now));
             }
-            let decision = subscription.apply(&choice.order, &catalog, now).ok()?;
             // A quote covers the order as it is sent, before its author is known.
             let sent = Order { author: Author::Staff, ..choice.order.clone() };
             let mut order = OrderRequest::restate(&sent);

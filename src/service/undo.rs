@@ -111,8 +111,9 @@ impl Service {
 
 /// The plans that it goes back to are not the subscription's any more, so they have not been read with it.
 pub(super) fn plans_to_revert<'a>(stored: &'a StoredSubscription, past: &'a Past) -> Vec<&'a str> {
-    let earlier = past.before.rate_plans.iter().map(|held| &held.plan.id);
-    earlier.chain(stored.subscription.plan_ids()).map(|id| &**id).collect()
+    let earlier = past.before.rate_plans.iter().map(|held| &*held.plan.id);
+    let named = past.cancelled.iter().flat_map(|intent| intent.actions()).filter_map(|action| action.plan());
+    earlier.chain(named.map(|id| &**id)).chain(stored.subscription.plan_ids()).collect()
 }
 
 /// The compensating record, and the decision that it comes from.

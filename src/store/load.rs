@@ -80,7 +80,7 @@ impl Catalog {
     fn subscription(&self, row: &PgRow) -> Result<Arc<StoredSubscription>> {
         let mut stored = StoredSubscription::read(row)?;
         if !self.unreadable.is_empty() {
-            self.check(stored.subscription.plan_ids().into_iter().map(|id| &**id))?;
+            self.check(stored.subscription.plan_ids().into_iter())?;
         }
         stored.subscription.relist(|id| self.by_id(id).map(|stored| &stored.plan));
         Ok(Arc::new(stored))

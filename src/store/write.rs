@@ -133,7 +133,7 @@ impl Write {
     fn effect(&mut self, next: &Subscription, effect: &Effect, actor: Option<&Label>, cause: Option<Uuid>) {
         let (kind, turn, by, reverted_by) = match effect.fate {
             Fate::Applied { turn } => (EventType::Applied, Some(turn), None, None),
-            Fate::Repriced => (EventType::Repriced, None, None, None),
+            Fate::Repriced | Fate::Rebased => (EventType::Repriced, None, None, None),
             Fate::Restored => (EventType::Scheduled, None, None, None),
             Fate::Cancelled => (EventType::Cancelled, None, actor, None),
             Fate::Released => (EventType::Released, None, actor, None),
@@ -142,7 +142,7 @@ impl Write {
         };
         let event = || self.event(kind, Some((effect.version, effect.revision)), None);
         let (announced, event) = (event(), event());
-        self.events.push(announced);
+        self.events.extend(Some(announced).filter(|_| effect.fate != Fate::Rebased));
         match next.waiting.iter().find(|waiting| waiting.intent.version == effect.version) {
             Some(waiting) => {
                 self.repriced.push(Figures::of(&next.id, effect.revision, &waiting.record, &waiting.state))

@@ -126,7 +126,7 @@ impl Command {
             if order.slot == Slot::Replace && order.kind != ChangeKind::SubscriptionEnded {
                 return Err(keeps_and_replaces());
             }
-            order.slot = Slot::Ignore;
+            (order.slot, order.keep_pending) = (Slot::Ignore, true);
         }
         order.hold = self.hold.is_some();
         Ok(order)

@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{lines::RecordLine, orders::OrderRequest};
+use super::{lines::RecordLine, orders::OrderRequest, records::Displacement};
 use crate::engine::{BillingPeriod, Choice, Currency, Decision, Id, Instant, Label, Money, Quantity, Subscription};
 
 /// One listed price, and what moving the base plan to it would come to.
@@ -20,7 +20,7 @@ pub(crate) struct PlanOption {
     period_amount: Money,
     /// Whether the subscription already has this plan, interval and quantity.
     current: bool,
-    /// Null on the current one.
+    /// Null when there is no order.
     effective_at: Option<Instant>,
     /// The cash to collect at once, with tax.
     due_now: Money,
@@ -29,7 +29,10 @@ pub(crate) struct PlanOption {
     /// That bill's `total`.
     next_billing_amount: Option<Money>,
     lines: Vec<RecordLine>,
-    /// Post it to `/orders` to commit exactly this. Null on the current one.
+    /// What it does to changes that wait.
+    displaces: Vec<Displacement>,
+    warnings: Vec<String>,
+    /// Post it to `/orders` to commit exactly this. Null on the current one, unless it would withdraw a waiting change.
     order: Option<OrderRequest>,
 }
 
@@ -61,12 +64,14 @@ impl PlanOption {
             quantity: base.terms.quantity,
             currency: subscription.currency(),
             period_amount: base.terms.period_amount(state.conditions.off(0, base.span.start)),
-            current: decision.is_none(),
+            current: choice.is_current,
             effective_at: record.map(|record| record.effective_at),
             due_now: record.map_or(subscription.contract.zero(), |record| record.due_now),
             next_billing_date: next_bill.as_ref().map(|bill| bill.date),
             next_billing_amount: next_bill.map(|bill| bill.total),
             lines: RecordLine::all(record.map_or(&[], |record| &record.lines), unit),
+            displaces: Displacement::all(record.map_or(&[], |record| &record.displaces)),
+            warnings: record.map(|record| record.warnings.clone()).unwrap_or_default(),
             order,
         }
     }

@@ -41,6 +41,9 @@ pub(crate) struct OrderRequest {
     pub quote: Option<String>,
     /// Holds an order that would take effect now until it is confirmed. It may be added to a quoted request.
     pub hold: Option<bool>,
+    /// Withdraws nothing from the changes that wait.
+    #[serde(alias = "keepPending", skip_serializing_if = "Option::is_none")]
+    keep_pending: Option<bool>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -109,6 +112,7 @@ impl OrderRequest {
             metadata: None,
             quote: None,
             hold: None,
+            keep_pending: None,
         }
     }
 
@@ -132,7 +136,8 @@ impl OrderRequest {
     }
 
     pub fn into_command(self) -> Result<Command, Refusal> {
-        Ok(Command::new(Operation::Order(Box::new(self.to_order()?)), self.metadata, self.quote).holding(self.hold))
+        let command = Command::new(Operation::Order(Box::new(self.to_order()?)), self.metadata, self.quote);
+        Ok(command.holding(self.hold).keeping_pending(self.keep_pending))
     }
 }
 

@@ -8,8 +8,8 @@ use uuid::Uuid;
 use super::{actions::OrderAction, bills::UpcomingBill, lines::RecordLine};
 use crate::{
     engine::{
-        BillingCadence, BillingCycle, BillingPeriod, BillingTiming, ChangeKind, ChangeType, Currency, Decision,
-        EffectivePolicy, Id, Instant, Label, Metadata, Money, Outcome, Quantity, SubType,
+        self, BillingCadence, BillingCycle, BillingPeriod, BillingTiming, ChangeKind, ChangeType, Currency, Decision,
+        EffectivePolicy, Id, Instant, Label, Metadata, Money, Outcome, Quantity, Statement, SubType,
     },
     store::{Change, ChangeStatus, StoredSubscription},
 };
@@ -26,9 +26,22 @@ pub(crate) struct Decided<'a> {
 
 /// What a change does to one that waits.
 #[derive(Serialize, ToSchema)]
-struct Displacement {
+pub(super) struct Displacement {
     change_id: Uuid,
     outcome: Outcome,
+    /// What it no longer states.
+    withdrawn: Vec<Statement>,
+}
+
+impl Displacement {
+    pub fn all(displaces: &[engine::Displacement]) -> Vec<Self> {
+        let view = |it: &engine::Displacement| Self {
+            change_id: it.change_id,
+            outcome: it.outcome,
+            withdrawn: it.withdrawn.into(),
+        };
+        displaces.iter().map(view).collect()
+    }
 }
 
 /// What a change owes. Leaving out any credit that bought days, `first_billing_amount + carry_forward` equals
@@ -176,11 +189,7 @@ impl ChangeRecord {
             due_now: record.due_now,
             actions: (!record.actions.is_empty())
                 .then(|| record.actions.iter().cloned().map(OrderAction::from).collect()),
-            displaces: record
-                .displaces
-                .iter()
-                .map(|it| Displacement { change_id: it.change_id, outcome: it.outcome })
-                .collect(),
+            displaces: Displacement::all(&record.displaces),
             expires_at: record.expires_at,
             billing_started: record.billing_started,
             lines: RecordLine::all(&record.lines, record.calendar.unit),

@@ -82,6 +82,9 @@ struct RatePlan {
     billing_cadence: BillingCadence,
     billing_timing: BillingTiming,
     billing_anchor: Instant,
+    /// When the current period began.
+    period_started_at: Instant,
+    /// The start of the span that was last billed: the period's, or the last change's if that is later.
     current_period_start: Instant,
     current_period_end: Instant,
     /// The value of the current period before tax, from which a credit is taken.
@@ -106,6 +109,7 @@ impl RatePlan {
             billing_cadence: holding.cadence,
             billing_timing: holding.timing,
             billing_anchor: held.anchor.at,
+            period_started_at: holding.period_started_at,
             current_period_start: holding.period_start,
             current_period_end: holding.period_end,
             current_period_paid: holding.paid,
@@ -148,7 +152,7 @@ impl Subscription {
             pending_change_id: settled.pending().map(|pending| pending.record.id),
             scheduled_change_ids: subscription.waiting(now).map(|record| record.id).collect(),
             held_change_id: subscription.held(now).map(|record| record.id),
-            resume_at: state.pause.and_then(|pause| pause.resume_at).filter(|_| state.ended_at.is_none()),
+            resume_at: standing.resume_at,
             ended_at: standing.state.ended_at,
             metadata: stored.metadata.clone(),
             created_at: stored.created_at,

@@ -57,7 +57,7 @@ pub(crate) struct Discount {
     pub off: Off,
     #[serde(default, with = "stored")]
     pub ends_at: Option<Instant>,
-    /// What `ends_at` is counted from, kept so that it can follow the end of a trial.
+    /// The periods that it was given for. Its end then moves with a trial or a pause.
     pub periods: Option<i64>,
 }
 

@@ -2,7 +2,7 @@
 
 use uuid::Uuid;
 
-use super::{draft::Context, timing};
+use super::{customer, draft::Context, timing};
 use crate::engine::{
     catalog::plan::{self, Plan},
     request::{
@@ -50,7 +50,7 @@ impl Subscription {
                 (None, _) => 0,
             };
             self.slots_used = self.slots_used.max(slot + 1);
-            steps.push(Step { action, slot, meant_for: None });
+            steps.push(Step::new(action, slot));
         }
         let version = self.version + 1;
         let mut intent = Intent {
@@ -61,14 +61,20 @@ impl Subscription {
             author: order.author,
             in_slot: slot != Slot::Ignore,
             steps,
-            plans: Vec::new(),
+            plans: customer::with_remembered_prices(context, self),
             proration: order.proration,
             round: order.round,
             policy: EffectivePolicy::Immediately,
-            at: context.contract.calendar.cut(context.now),
+            at: context.today(),
             not_before: None,
+            withdraws: Vec::new(),
+            displaced_by: None,
         };
         timing::decide(context, order, &mut intent, &self.state)?;
+        if !order.keep_pending {
+            intent.withdraws = self.withdrawn_by(context, &intent);
+        }
+        self.put_off_resuming(context, &mut intent);
         Ok(intent)
     }
 

@@ -7,7 +7,8 @@ use super::{
     customer,
     draft::Context,
     price::{Pass, price},
-    schedule::{Arrivals, MAX_WAITING, Shuffle},
+    schedule::Schedule,
+    warnings::undone_later,
 };
 use crate::engine::{
     catalog::plan::Plan,
@@ -19,10 +20,10 @@ use crate::engine::{
         action::Action,
         change_request::ChangeRequest,
         intent::Intent,
-        order::{Order, Slot},
+        order::{Author, Order, Slot},
     },
     state::{
-        passage::{Effect, Fate},
+        passage::Effect,
         snapshot::State,
         subscription::{Priced, Subscription},
     },
@@ -51,6 +52,14 @@ pub struct Decision {
 }
 
 impl Decision {
+    fn warn(&mut self, warnings: Vec<String>) {
+        let waiting = self.next.waiting.iter_mut().find(|waiting| waiting.intent.version == self.record.version);
+        if let Some(waiting) = waiting.filter(|_| !warnings.is_empty()) {
+            Arc::make_mut(waiting).record.warnings.extend_from_slice(&warnings);
+        }
+        self.record.warnings.extend(warnings);
+    }
+
     /// The state that the change builds on: that of a change which waits before it, or else the present one.
     pub(crate) fn built_on<'a>(&'a self, present: &'a State) -> &'a State {
         let mut earlier = self.next.waiting.iter().map(|waiting| &waiting.state);
@@ -75,31 +84,51 @@ impl Subscription {
         customer::may_ask(order)?;
         let actions = with_plan_ids(order, catalog)?;
         let mut current = self.as_of(now);
-        let context = Context { id: &self.id, contract: &self.contract, catalog, now: current.updated_at };
+        let context =
+            Context { id: &self.id, contract: &self.contract, catalog, now: current.updated_at, asker: order.author };
         if current.state.ended_at.is_some() && actions.iter().any(|action| *action != Action::PayOut) {
             return Err(Refusal::SubscriptionEnded);
         }
-        current.check_not_held()?;
+        if order.author != Author::Batch {
+            current.check_not_held()?;
+        }
         let slot = customer::slot_for(context, order, &actions, &current)?;
         if slot == Slot::MustBeFree && current.settled(now).pending().is_some() {
             return Err(Refusal::ChangePending);
         }
         let intent = current.accept(context, order, actions, slot)?;
-
-        let (decision, holdable) = if intent.at > context.now {
-            (current.schedule(context, intent)?, None)
-        } else {
-            let priced = price(context, intent, current.state.clone(), &Tab::new(current.state.purse), Pass::First)?;
-            let holdable = order.hold.then(|| priced.intent.clone());
-            (current.bring_in(context, priced)?, holdable)
-        };
-        if order.author.is_customer() {
-            customer::may_take(context, &current, &decision.next, Some((&decision.record, &decision.state)))?;
+        // A customer can keep a hold open for ever, so a batch may schedule a change behind one.
+        if current.hold.as_ref().is_some_and(|hold| Some(intent.at) < hold.record.expires_at) {
+            return Err(Refusal::ChangeHeld);
         }
-        Ok(match holdable {
+        let replaced = current.settled(now).pending().filter(|_| intent.in_slot).map(|it| it.intent.version);
+        let taken: Vec<i64> = intent.withdraws.iter().map(|withdrawal| withdrawal.from).chain(replaced).collect();
+
+        let (mut decision, immediate) = current.decide(context, intent)?;
+        customer::judge(context, &current, &decision.next, &taken)?;
+        let before = decision.built_on(&current.state);
+        let warnings = undone_later(context, &decision.next, before, &decision.state);
+        decision.warn(warnings);
+        Ok(match immediate.filter(|_| order.hold) {
             Some(intent) => current.hold(intent, decision, order.held_from.unwrap_or(context.now)),
             None => decision,
         })
+    }
+
+    /// Also gives back the intent of a change that takes effect now.
+    fn decide(&self, context: Context, mut intent: Intent) -> Result<(Decision, Option<Intent>), Refusal> {
+        let (withdraws, mut pass) = (!intent.withdraws.is_empty(), Pass::First);
+        if intent.at > context.now {
+            match self.schedule(context, intent.clone()) {
+                Err(Refusal::NoChange) if withdraws => pass = Pass::Withdrawing,
+                decision => return Ok((decision?, None)),
+            }
+            intent.make_immediate(context.today());
+        }
+        let priced = price(context, intent, self.state.clone(), &Tab::new(self.state.purse), pass)?;
+        let priced = if withdraws { priced } else { priced.or_refuse()? };
+        let intent = priced.intent.clone();
+        Ok((self.bring_in(context, priced)?, Some(intent)))
     }
 
     /// Prices a move to `target`: an order of one action. See the [module's example](crate::engine).
@@ -111,40 +140,29 @@ impl Subscription {
         if self.hold.is_some() { Err(Refusal::ChangeHeld) } else { Ok(()) }
     }
 
-    /// The next version, without the pending change if the intent replaces that.
-    fn making_room_for(&self, intent: &Intent) -> (Self, Arrivals, Shuffle) {
-        let mut next = Self { version: self.version + 1, hold: None, ..self.clone() };
-        let (mut arrivals, mut shuffle) = (Arrivals::default(), Shuffle::default());
-        if let Some(replaced) = next.waiting.iter().position(|waiting| intent.in_slot && waiting.intent.in_slot) {
-            let replaced = next.waiting.remove(replaced);
-            shuffle.note(&replaced.intent, Fate::Cancelled);
-            shuffle.dropped.push(replaced.intent.clone());
-            arrivals.returning = std::mem::take(&mut next.dormant);
-        }
-        (next, arrivals, shuffle)
-    }
-
     fn schedule(&self, context: Context, intent: Intent) -> Result<Decision, Refusal> {
-        let (mut next, arrivals, mut shuffle) = self.making_room_for(&intent);
-        let replaced = shuffle.dropped.len();
-        next.lay_out(context, Arrivals { new: Some(intent), ..arrivals }, &mut shuffle)?;
-        next.dormant.splice(..0, shuffle.dropped[replaced..].iter().cloned());
-        next.dormant.truncate(MAX_WAITING);
+        let mut schedule = Schedule::new(context, Self { version: self.version + 1, ..self.clone() });
+        schedule.make_room_for(&intent);
+        schedule.add(intent);
+        let (mut next, shuffle) = schedule.lay_out()?;
+        customer::remember_prices(context, self, &mut next);
         let added = next.waiting.iter_mut().find(|waiting| waiting.intent.version == next.version);
         let Priced { record, state, .. } = Arc::make_mut(added.ok_or(Refusal::NoChange)?);
         record.displaces = shuffle.displaces;
         let (record, state) = (record.clone(), state.clone());
-        Ok(Decision { record, bills: Vec::new(), next, state, effects: shuffle.effects, cancelled: shuffle.dropped })
+        Ok(Decision { record, bills: Vec::new(), next, state, effects: shuffle.effects, cancelled: shuffle.cancelled })
     }
 
     /// Puts a change in force, and bills it together with any periods since it was dated.
     pub(super) fn bring_in(&self, context: Context, priced: Priced) -> Result<Decision, Refusal> {
         let Priced { intent, mut record, state, .. } = priced;
-        let (mut next, arrivals, mut shuffle) = self.making_room_for(&intent);
         let mut bills = Vec::from_iter(Bill::of(&record, [self.state.purse, state.purse]));
         record.due_now = bills.first().map_or(self.contract.zero(), |bill| bill.total);
-        next.state = state.clone();
-        next.lay_out(context, arrivals, &mut shuffle)?;
+        let next = Self { version: self.version + 1, hold: None, state: state.clone(), ..self.clone() };
+        let mut schedule = Schedule::new(context, next);
+        schedule.make_room_for(&intent);
+        let (mut next, shuffle) = schedule.lay_out()?;
+        customer::remember_prices(context, self, &mut next);
         if state.moves_by(context.now) {
             let since = state.clone().advance(&self.contract, context.now);
             record.due_now += since.total;
@@ -154,7 +172,7 @@ impl Subscription {
             next = passage.next;
         }
         record.displaces = shuffle.displaces;
-        Ok(Decision { record, bills, next, state, effects: shuffle.effects, cancelled: shuffle.dropped })
+        Ok(Decision { record, bills, next, state, effects: shuffle.effects, cancelled: shuffle.cancelled })
     }
 
     /// Keeps the decision for later and moves nothing. It expires before time could move either subscription, so a
@@ -163,7 +181,7 @@ impl Subscription {
         let Decision { mut record, state, next, cancelled, .. } = decision;
         let boundaries = [self.next_due(), next.as_of(self.updated_at).next_due()];
         record.expires_at = Some(boundaries.into_iter().flatten().fold(from.plus(HOLD_SECONDS), Instant::min));
-        let hold = Priced { intent, record: record.clone(), state: state.clone(), dropped: Vec::new() };
+        let hold = Priced { intent, record: record.clone(), state: state.clone(), dropped: Vec::new(), idle: false };
         let next = Self { version: self.version + 1, hold: Some(Arc::new(hold)), ..self.clone() };
         Decision { record, bills: Vec::new(), next, state, effects: Vec::new(), cancelled }
     }

@@ -21,9 +21,17 @@ impl Draft<'_> {
         self.held(slot)?;
         // Credit comes from the rate plan as it was, so that is where the amount belongs.
         let Some(old) = self.before.held_mut(slot) else { return Ok(()) };
-        let paid = old.span.paid;
+        let (paid, billed) = (old.span.paid, old.paid(contract));
         old.set_paid(contract, amount).map_err(|refusal| refusal.under("/amount"))?;
         self.paid_was_set |= old.span.paid != paid;
+        if old.span.paid.exceeds(paid) {
+            self.warnings.push(format!(
+                "{} {currency} is more than the {billed} {currency} that the period of {} was worth. Later credit comes from the higher amount.",
+                old.paid(contract),
+                old.plan.name,
+                currency = contract.currency,
+            ));
+        }
         if let Some(held) = self.state.held_mut(slot) {
             held.span = old.span;
         }

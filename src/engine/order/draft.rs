@@ -22,6 +22,14 @@ pub(super) struct Context<'a> {
     pub contract: &'a Contract,
     pub catalog: &'a [&'a Plan],
     pub now: Instant,
+    /// Who makes the request at hand.
+    pub asker: Author,
+}
+
+impl Context<'_> {
+    pub fn today(self) -> Instant {
+        self.contract.calendar.cut(self.now)
+    }
 }
 
 /// How a rate plan that an action changed or added enters its new period.
@@ -50,6 +58,7 @@ pub(super) struct Draft<'a> {
     pub restarts_at: Option<Instant>,
     pub pays_out: bool,
     pub paid_was_set: bool,
+    pub warnings: Vec<String>,
 }
 
 impl<'a> Draft<'a> {
@@ -73,6 +82,7 @@ impl<'a> Draft<'a> {
             restarts_at: None,
             pays_out: false,
             paid_was_set: false,
+            warnings: Vec::new(),
         }
     }
 

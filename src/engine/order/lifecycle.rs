@@ -9,8 +9,13 @@ use crate::engine::{
 
 impl Draft<'_> {
     pub fn end(&mut self) {
-        // An add-on of this same order never starts.
-        self.state.rate_plans.retain(|held| self.before.held(held.slot).is_some());
+        for added in self.state.rate_plans.extract_if(.., |held| self.before.held(held.slot).is_none()) {
+            let (name, amount) = (&added.plan.name, added.terms.period_amount(None));
+            self.warnings.push(format!(
+                "{name} is not added, and its {amount} {} is not charged, because the same order ends the subscription.",
+                amount.currency()
+            ));
+        }
         self.state.ended_at = Some(self.at);
     }
 

@@ -14,7 +14,7 @@ use crate::engine::{
 pub(crate) struct Choice<'a> {
     pub plan: &'a Plan,
     pub price: &'a Tariff,
-    /// Whether the subscription is on this plan and interval.
+    /// Whether the subscription is on this plan and interval, with these seats.
     pub is_current: bool,
     pub order: Order,
 }
@@ -34,14 +34,20 @@ impl Subscription {
             let is_current = (&plan.listing.id, price.interval) == (&base.plan.id, base.terms.price.interval);
             let is_open = !plan.archived && (plan.self_serve || !author.is_customer());
             (is_current || is_open).then(|| {
-                let change = ChangeAction {
-                    plan: Some((&plan.listing.id).into()),
-                    period: Some(price.interval.period()),
-                    count: Some(price.interval.count().into()),
-                    quantity,
-                    ..ChangeAction::default()
-                };
-                Choice { plan, price, is_current, order: Order { author, ..Order::new(vec![Action::Change(change)]) } }
+                let mut change = ChangeAction { quantity, ..ChangeAction::default() };
+                let has_seats = quantity.is_none_or(|seats| seats == base.terms.quantity);
+                // Other seats leave a waiting change of plan alone.
+                if !is_current || has_seats {
+                    change.plan = Some((&plan.listing.id).into());
+                    (change.period, change.count) =
+                        (Some(price.interval.period()), Some(price.interval.count().into()));
+                }
+                Choice {
+                    plan,
+                    price,
+                    is_current: is_current && has_seats,
+                    order: Order { author, ..Order::new(vec![Action::Change(change)]) },
+                }
             })
         });
         choices.collect()

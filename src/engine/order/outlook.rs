@@ -38,7 +38,8 @@ impl Subscription {
     /// timed by the base plan, and one that cannot be timed at all finds the present.
     pub(crate) fn state_met_by(&self, order: &Order, catalog: &[&Plan], now: Instant) -> State {
         let mut current = self.as_of(now);
-        let context = Context { id: &self.id, contract: &self.contract, catalog, now: current.updated_at };
+        let context =
+            Context { id: &self.id, contract: &self.contract, catalog, now: current.updated_at, asker: order.author };
         let intent = with_plan_ids(order, catalog)
             .and_then(|actions| current.accept(context, order, actions, Slot::Ignore))
             .or_else(|_| current.accept(context, order, vec![Action::Change(ChangeAction::default())], Slot::Ignore));

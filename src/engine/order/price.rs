@@ -1,5 +1,7 @@
 //! Pricing an intent at one instant: its steps, their settlement, and the record.
 
+use std::borrow::Cow;
+
 use super::{
     draft::{Context, Draft},
     settle::{Settlement, Settling},
@@ -9,11 +11,12 @@ use crate::engine::{
     record::{amounts::Amounts, bill::Tab, change::Record},
     request::{
         action::Action,
-        intent::{Intent, Step},
+        intent::{Intent, Statement, Step},
         order::ChangeKind,
     },
     state::{rate_plan::RatePlan, snapshot::State, subscription::Priced},
-    values::refusal::Refusal,
+    time::grid::Interval,
+    values::{refusal::Refusal, text::Id},
 };
 
 /// Whether a step that cannot be taken fails its order, or is dropped from it.
@@ -21,6 +24,8 @@ use crate::engine::{
 pub(super) enum Pass {
     First,
     Again,
+    /// It takes no step, and only withdraws.
+    Withdrawing,
 }
 
 /// `state` has had every boundary before the intent's instant billed, and `tab` holds what that instant has brought.
@@ -33,18 +38,28 @@ pub(super) fn price(
 ) -> Result<Priced, Refusal> {
     let plans = std::mem::take(&mut intent.plans);
     let mut draft = Draft::new(context, (intent.author, intent.version), plans, state, intent.at);
-    let mut dropped = Vec::new();
+    let (mut taken, mut dropped) = (Vec::new(), Vec::new());
+    let resumes_by_withdrawing = intent.withdraws.iter().any(|it| it.statement == Statement::Pause);
     for (index, step) in intent.steps.iter_mut().enumerate() {
-        match (draft.take(index, step), pass) {
-            (Ok(()), Pass::First) => draft.fix_price(step),
-            (Ok(()), Pass::Again) => {}
-            (Err(refusal), Pass::First) => return Err(intent.kind.blame(index, refusal)),
-            (Err(_), Pass::Again) => dropped.push(index),
+        let met = draft.state.held(step.slot).map(plan_and_interval);
+        let outcome = match step.remainder() {
+            Some(_) if pass == Pass::Withdrawing => Ok(()),
+            Some(step) if step.action == Action::Resume && resumes_by_withdrawing => Ok(()),
+            Some(step) => draft.take(index, &step),
+            None => Err(Refusal::NoChange),
+        };
+        match outcome {
+            Ok(()) if pass == Pass::First => draft.fix_price(step, met),
+            Ok(()) => {}
+            Err(refusal) if pass == Pass::First => return Err(intent.kind.blame(index, refusal)),
+            Err(_) => {
+                dropped.push(index);
+                continue;
+            }
         }
+        taken.extend(step.remainder().map(Cow::into_owned));
     }
-    let mut settlement = Settling::run(&mut draft, &intent, tab)?;
-    draft.check_outlasts_add_ons()?;
-    draft.count_discounted_periods();
+    let mut settlement = draft.settle(&intent, tab)?;
 
     let billing_started = draft.before.is_billing() || draft.state.is_billing();
     let mut tab = Tab {
@@ -58,17 +73,14 @@ pub(super) fn price(
         settlement.lines.push(line);
     }
     let alters_terms = !settlement.touched.is_empty() || draft.state.conditions != draft.before.conditions;
-    if !alters_terms && !draft.paid_was_set && settlement.lines.is_empty() {
-        return Err(Refusal::NoChange);
-    }
-
-    let kept = || intent.steps.iter().enumerate().filter(|(index, _)| !dropped.contains(index)).map(|(_, step)| step);
-    let first = kept().next().ok_or(Refusal::NoChange)?;
+    let idle = !alters_terms && !draft.paid_was_set && settlement.lines.is_empty();
+    let is_held = |step: &&Step| draft.before.held(step.slot).or(draft.state.held(step.slot)).is_some();
+    let first = taken.iter().find(is_held).ok_or(Refusal::NoChange)?;
     settlement.lines.sort_by_key(|line| line.slot != first.slot);
     let amounts = Amounts::settle(&settlement.lines, opening.balance);
     let mut record = draft.record(&intent, first, settlement, amounts, billing_started);
     if intent.kind == ChangeKind::Order || intent.steps.len() > 1 {
-        record.actions = kept().map(|step| step.action.clone()).collect();
+        record.actions = taken.into_iter().map(|step| step.action).collect();
     }
     let Draft { mut state, plans, at, .. } = draft;
     (state.version, state.purse) = (intent.version, tab.settled().0);
@@ -76,7 +88,11 @@ pub(super) fn price(
     if alters_terms {
         state.last_change_at = Some(at);
     }
-    Ok(Priced { intent: Intent { plans, ..intent }, record, state, dropped })
+    Ok(Priced { intent: Intent { plans, ..intent }, record, state, dropped, idle })
+}
+
+fn plan_and_interval(held: &RatePlan) -> (Id, Interval) {
+    (held.plan.id.clone(), held.terms.price.interval)
 }
 
 impl Draft<'_> {
@@ -98,13 +114,33 @@ impl Draft<'_> {
 
     /// Ties a stated price to the plan and interval that it is for. Where the step only restates those, it is a change
     /// of price alone, and must never move the subscription back to them.
-    fn fix_price(&self, step: &mut Step) {
+    fn fix_price(&self, step: &mut Step, met: Option<(Id, Interval)>) {
         let (Action::Change(change), Some(new)) = (&mut step.action, self.state.held(step.slot)) else { return };
-        let terms = |held: &RatePlan| (held.plan.id.clone(), held.terms.price.interval);
-        step.meant_for = change.price.map(|_| terms(new));
-        if self.is_scheduled() && step.meant_for.is_some() && self.before.held(step.slot).map(terms) == step.meant_for {
+        step.meant_for = change.price.map(|_| plan_and_interval(new));
+        let restates = met == step.meant_for && self.before.held(step.slot).map(plan_and_interval) == met;
+        if self.is_scheduled() && step.meant_for.is_some() && restates {
             (change.plan, change.period, change.count) = (None, None, None);
         }
+    }
+
+    /// A customer's new periods end a discount that they would make worth more.
+    fn settle(&mut self, intent: &Intent, tab: &Tab) -> Result<Settlement, Refusal> {
+        let periods = self.periods_to_count();
+        let is_limited = self.author.is_customer() && self.state.conditions.discount.is_some();
+        let unsettled = is_limited.then(|| self.state.clone());
+        let mut settlement = Settling::run(self, intent, tab)?;
+        if let Some((state, end)) = unsettled.and_then(|state| Some((state, self.end_of_stretched_discount()?))) {
+            self.state = state;
+            self.end_discount_at(end);
+            self.warn_that_the_discount_ends(end);
+            settlement = Settling::run(self, intent, tab)?;
+        } else if !is_limited {
+            self.warn_of_a_discount_in_a_longer_interval();
+        }
+        self.check_outlasts_add_ons()?;
+        periods.into_iter().for_each(|periods| self.count_discounted_periods(periods));
+        settlement.warnings.append(&mut self.warnings);
+        Ok(settlement)
     }
 
     /// A one-time base plan that is dated back cannot end before time that an add-on has since been billed for.
@@ -118,16 +154,6 @@ impl Draft<'_> {
             ));
         }
         Ok(())
-    }
-
-    /// A count of periods starts with the first that the discount reaches, and follows the end of a trial.
-    fn count_discounted_periods(&mut self) {
-        let is_new = self.state.conditions.discount.is_some_and(|discount| discount.ends_at.is_none());
-        if is_new || self.state.trial_end != self.before.trial_end {
-            let (old, new) = (self.before.base().span, self.state.base().span);
-            let rides_out = old == new && old.begun;
-            self.state.count_discounted_periods(self.contract(), if rides_out { new.end } else { new.start });
-        }
     }
 
     fn record(

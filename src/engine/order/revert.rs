@@ -2,11 +2,7 @@
 
 use uuid::Uuid;
 
-use super::{
-    apply::Decision,
-    draft::Context,
-    schedule::{Arrivals, Shuffle},
-};
+use super::{apply::Decision, draft::Context, schedule::Schedule};
 use crate::engine::{
     catalog::{
         classify::{ChangeType, SubType},
@@ -18,7 +14,11 @@ use crate::engine::{
         change::Record,
         line::{Line, LineKind},
     },
-    request::{intent::Intent, options::EffectivePolicy, order::ChangeKind},
+    request::{
+        intent::Intent,
+        options::EffectivePolicy,
+        order::{Author, ChangeKind},
+    },
     state::{
         contract::Contract,
         passage::{Effect, Fate},
@@ -53,7 +53,7 @@ impl State {
 impl Subscription {
     pub(crate) fn revert(&self, past: Past, id: Uuid, catalog: &[&Plan], now: Instant) -> Result<Decision, Refusal> {
         let (contract, current, undone) = (&self.contract, self.as_of(now), &past.record);
-        let context = Context { id: &self.id, contract, catalog, now: current.updated_at };
+        let context = Context { id: &self.id, contract, catalog, now: current.updated_at, asker: Author::Staff };
         current.check_not_held()?;
         if undone.in_slot && current.settled(now).pending().is_some() {
             return Err(Refusal::NotRevertible("a change is pending: cancel it first"));
@@ -81,11 +81,10 @@ impl Subscription {
             ));
         }
 
-        let mut next = Self { version: record.version, state: restored.clone(), ..current };
-        let mut shuffle = Shuffle::default();
-        shuffle.effects.push(Effect { version: undone.version, revision: undone.version, fate: Fate::Reverted });
-        next.lay_out(context, Arrivals { new: None, returning: past.cancelled }, &mut shuffle)?;
-        next.dormant.retain(|intent| next.waiting.iter().all(|waiting| waiting.intent.id != intent.id));
+        let mut schedule = Schedule::new(context, Self { version: record.version, state: restored.clone(), ..current });
+        schedule.undo(undone.version, past.cancelled);
+        let (next, mut shuffle) = schedule.lay_out()?;
+        shuffle.effects.insert(0, Effect { version: undone.version, revision: undone.version, fate: Fate::Reverted });
         record.displaces = shuffle.displaces;
         Ok(Decision { record, bills, next, state: restored, effects: shuffle.effects, cancelled: Vec::new() })
     }

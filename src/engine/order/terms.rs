@@ -21,6 +21,9 @@ impl Draft<'_> {
         {
             return Err(Refusal::invalid("/discount/ends_at", "the discount would be over before it applies"));
         }
+        if terms.discount.is_some() {
+            self.warn_of_a_replaced_discount(conditions.discount);
+        }
         let over_limit = self
             .state
             .rate_plans

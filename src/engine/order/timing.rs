@@ -51,9 +51,7 @@ pub(super) fn decide(context: Context, order: &Order, intent: &mut Intent, state
         return Err(Refusal::invalid("/end_trial", "end_trial starts billing now, so the change must be immediate"));
     }
     // Before billing starts the plan is swapped at once: waiting would change no amount.
-    let swaps =
-        intent.actions().all(|action| matches!(action, Action::Change(_) | Action::Add(_) | Action::SetTerms(_)));
-    if swaps
+    if intent.actions().all(Action::is_swap)
         && !state.is_billing()
         && intent.at <= state.base().span.start
         && state.held(intent.timing_slot()).is_some()
@@ -104,20 +102,20 @@ fn is_step_up(context: Context, intent: &Intent, state: &State) -> Result<bool, 
     if !state.is_billing() {
         return Ok(true);
     }
-    let mut draft = Draft::new(
-        context,
-        (intent.author, intent.version),
-        Vec::new(),
-        state.clone(),
-        context.contract.calendar.cut(context.now),
-    );
+    let mut draft =
+        Draft::new(context, (intent.author, intent.version), intent.plans.clone(), state.clone(), context.today());
     for (index, step) in intent.steps.iter().enumerate() {
         if let Action::Change(change) = &step.action {
             draft.change((index, step), change)?;
         }
     }
-    let prorated =
-        Intent { proration: ProrationBehavior::CreateProrations, steps: Vec::new(), plans: Vec::new(), ..*intent };
+    let prorated = Intent {
+        proration: ProrationBehavior::CreateProrations,
+        steps: Vec::new(),
+        plans: Vec::new(),
+        withdraws: Vec::new(),
+        ..*intent
+    };
     let settlement = Settling::run(&mut draft, &prorated, &Tab::new(state.purse))?;
     let steps_up = |slot: &i32| {
         state.held(*slot).zip(draft.state.held(*slot)).is_some_and(|(old, new)| steps_up(old, new, &settlement.lines))
@@ -160,11 +158,15 @@ fn checked_date(context: Context, intent: &Intent, state: &State, moment: Moment
     };
     let start = |held: &RatePlan| if held.span.begun { held.span.start } else { context.contract.start.min(intent.at) };
     let limits = [
+        (state.lapsed_at.filter(|_| settles_all), "the end of a one-time add-on"),
         (state.rate_plans.iter().filter(is_settled).map(start).max(), "the current period's start"),
         (state.last_change_at.max(state.ended_at), "the last change"),
-        (state.lapsed_at.filter(|_| settles_all), "the end of a one-time add-on"),
     ];
-    match limits.into_iter().find_map(|(limit, what)| Some((limit.filter(|limit| at < *limit)?, what))) {
+    match limits
+        .into_iter()
+        .filter_map(|(limit, what)| Some((limit.filter(|limit| at < *limit)?, what)))
+        .max_by_key(|(limit, _)| *limit)
+    {
         Some((limit, what)) => Err(Refusal::invalid(
             "/effective_date",
             format!("{} is before {what}, {}", calendar.spell(at), calendar.spell(limit)),

@@ -146,7 +146,7 @@ fn no_request_creates_credit_or_escapes_a_price() {
             risen |= rise.is_some()
                 && subscription.state.base().terms.price.amount == market.plans[0].prices[2].amount.times(2);
             // The rise is gone only while the customer is leaving, and never put off.
-            let has_ended = subscription.settled(now).final_state().ended_at.is_some();
+            let has_ended = subscription.final_state().ended_at.is_some();
             let stands =
                 |rise| subscription.waiting(now).any(|record| record.id == rise && record.effective_at <= bargain_ends);
             assert!(rise.is_none_or(stands) || has_ended || risen || now >= bargain_ends, "the rise was escaped");

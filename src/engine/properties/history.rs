@@ -233,6 +233,7 @@ impl Market {
             not_before: dice.maybe(25, |dice| self.near(dice, now, 0)).filter(|_| timing == Timing::EndOfPeriod),
             proration: if dice.chance(15) { ProrationBehavior::None } else { ProrationBehavior::CreateProrations },
             round: dice.sometimes(50, Rounding::ALL),
+            keep_pending: dice.chance(25),
             ..Order::new(actions)
         }
     }

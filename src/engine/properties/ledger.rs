@@ -102,7 +102,7 @@ impl<'a> Ledger<'a> {
             let origin = stated.or(inherited).unwrap_or(books.fresh_origin(&deal, start));
             books.holdings.push(books.holding(entry.number.clone().unwrap(), deal, origin, start, false));
         }
-        books.count_periods(start);
+        books.count_periods(None, start);
         if start < books.clock.cut(now) {
             while let Some(at) = books.next_boundary().filter(|at| *at <= now) {
                 books.turn(at);
@@ -145,12 +145,23 @@ impl<'a> Ledger<'a> {
         }
     }
 
+    /// Of a discount for a number of periods, those that have not begun before `at`, counted one by one.
+    fn periods_left(&self, at: i64) -> Option<i64> {
+        let (base, (_, ends_at, _)) = (&self.holdings[0], self.discount.filter(|discount| discount.2.is_some())?);
+        let next = self.clock.index(base.origin, base.deal.step(), base.end);
+        let later = (next..).map(|index| self.clock.boundary(base.origin, base.deal.step(), index));
+        let first = Some(base.start).filter(|start| !self.running || at <= *start);
+        Some(first.into_iter().chain(later).take_while(|start| *start < ends_at).count() as i64)
+            .filter(|left| *left > 0)
+    }
+
     /// The first of the periods is the base plan's that holds `from`.
-    fn count_periods(&mut self, from: i64) {
+    fn count_periods(&mut self, left: Option<i64>, from: i64) {
         let base = &self.holdings[0];
         if let Some((_, ends_at, Some(periods))) = &mut self.discount {
+            let periods = left.unwrap_or(*periods);
             let next = self.clock.index(base.origin, base.deal.step(), base.end);
-            *ends_at = self.clock.boundary(base.origin, base.deal.step(), next + *periods - i64::from(from < base.end));
+            *ends_at = self.clock.boundary(base.origin, base.deal.step(), next + periods - i64::from(from < base.end));
         }
     }
 
@@ -253,6 +264,10 @@ impl<'a> Ledger<'a> {
         due.at = end.or(date).unwrap_or(due.at.max(reached));
     }
 
+    pub fn today(&self, now: i64) -> i64 {
+        self.clock.cut(now)
+    }
+
     /// When a new order takes effect.
     pub fn instant_of(&self, order: &Order, now: i64) -> i64 {
         let today = self.clock.cut(now);
@@ -344,7 +359,7 @@ impl<'a> Ledger<'a> {
                     let old_end = restart.unwrap_or(self.holdings[0].start);
                     if let Some(end) = terms.trial_end.map(|end| self.clock.read(end)).filter(|end| *end != old_end) {
                         self.restart(end, |clock, held| held.deal.by_calendar || clock.starts(held.origin, old_end));
-                        (restart, new_coupon) = (Some(end), true);
+                        restart = Some(end);
                     }
                 }
                 Action::Pause { resume_at } => {
@@ -376,14 +391,18 @@ impl<'a> Ledger<'a> {
         }
         let start = restart.unwrap_or(if before.running { at } else { before.holdings[0].start });
         self.running = !self.paused && restart.map_or(before.running, |start| start <= at);
+        let left = restart.filter(|_| !new_coupon).and_then(|_| before.periods_left(at));
+        if let Some(discount) = self.discount.as_mut().filter(|_| left.is_some()) {
+            discount.1 = i64::MAX;
+        }
         self.settle(&before, order, &entries, (at, start, waited), restart.is_some());
-        if new_coupon {
+        if new_coupon || left.is_some() {
             let (old, new) = (&before.holdings[0], &self.holdings[0]);
             let rides_out = before.running
                 && self.running
                 && (old.start, old.end, old.paid, old.owed, old.tax)
                     == (new.start, new.end, new.paid, new.owed, new.tax);
-            self.count_periods(if rides_out { new.end } else { new.start });
+            self.count_periods(left, if rides_out { new.end } else { new.start });
         }
     }
 

@@ -1,5 +1,6 @@
 //! Properties that hold over random histories. The seeds are fixed; PROPTEST_CASES runs more of them.
 
+mod cheapest;
 mod customers;
 mod dice;
 mod history;

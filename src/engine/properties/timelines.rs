@@ -88,17 +88,25 @@ fn the_bills_come_to_the_value_of_the_time_and_its_tax() {
         // A subscription that ended before it was created may open with credit from its add-ons.
         let opening = player.subscription.state.purse;
         let (mut cash, mut tax, mut lines) = (-opening.held(), opening.tax.times(0), signup.add_ons.len() + 1);
-        player.play(dice, |_, made, player| {
+        player.play(dice, |before, made, player| {
             let now = player.now.seconds();
             let bills = match made {
                 Move::Waited(bills) => &bills[..],
                 Move::Cancelled => &[],
                 Move::Ordered(order, decision) => {
                     let (id, at) = (decision.record.id, books.ledger.instant_of(order, now));
-                    if at > now {
+                    let only_withdraws = decision.record.lines.is_empty()
+                        && State { version: 0, priced_through: player.now, ..decision.state.clone() }
+                            == State { version: 0, priced_through: player.now, ..before.state.clone() };
+                    if only_withdraws && decision.record.effective_at <= player.now {
+                        books.earlier.push(books.ledger.clone());
+                    } else if decision.record.effective_at > player.now {
+                        assert!(at > now);
                         books.orders.insert(id, Due { id, order: order.clone(), at, actions: Vec::new() });
                     } else {
-                        books.apply(order, &order.actions, at, false);
+                        // A `resume` that lengthens a pause is made now.
+                        let at = if decision.record.actions == order.actions { at } else { books.ledger.today(now) };
+                        books.apply(order, &decision.record.actions, at, false);
                     }
                     &decision.bills
                 }
@@ -171,6 +179,7 @@ fn a_change_that_was_priced_again_equals_the_same_one_accepted_afresh() {
                 let order = Order {
                     id: Some(old.record.id),
                     actions: old.record.actions.clone(),
+                    keep_pending: true,
                     ..orders[&old.record.id].clone()
                 };
                 match afresh.apply(&order, &market.catalog(), *now) {

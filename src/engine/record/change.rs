@@ -14,7 +14,7 @@ use crate::engine::{
         classify::{ChangeType, SubType},
         terms::Terms,
     },
-    request::{action::Action, options::EffectivePolicy, order::ChangeKind},
+    request::{action::Action, intent::Statements, options::EffectivePolicy, order::ChangeKind},
     time::{calendar::Calendar, instant::Instant},
     values::{
         currency::Currency,
@@ -40,6 +40,8 @@ keywords! {
 pub struct Displacement {
     pub change_id: Uuid,
     pub outcome: Outcome,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub withdrawn: Statements,
 }
 
 /// What a change decided. Nothing in it depends on whether it is then stored. An order's plans, dates and direction
@@ -107,6 +109,16 @@ impl Record {
 
     pub(crate) fn net_tax(&self) -> Money {
         net_tax(&self.lines, self.currency())
+    }
+
+    /// Whether a reader would see the same amounts, dates and terms in both.
+    pub(crate) fn has_figures_of(&self, other: &Self) -> bool {
+        let line = |it: &Line| (it.kind, it.plan_id.clone(), it.quantity, it.start, it.end, it.amount, it.tax);
+        let dates = |it: &Self| (it.effective_at, it.first_interval_starts, it.next_interval_starts, it.credit_days);
+        let plans = |it: &Self| (it.from_plan_id.clone(), it.to_plan_id.clone(), it.change_type, it.billing_started);
+        (self.amounts, dates(self), plans(self)) == (other.amounts, dates(other), plans(other))
+            && (&self.terms, &self.actions) == (&other.terms, &other.actions)
+            && self.lines.iter().map(line).eq(other.lines.iter().map(line))
     }
 
     /// The lines that go on its bill.

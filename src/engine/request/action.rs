@@ -64,6 +64,11 @@ impl Action {
         }
     }
 
+    /// Whether, before billing starts, it only alters what the first bill will be.
+    pub(crate) fn is_swap(&self) -> bool {
+        matches!(self, Self::Change(_) | Self::Add(_) | Self::SetTerms(_))
+    }
+
     pub(crate) fn selector(&self) -> Option<&Selector> {
         match self {
             Self::Change(ChangeAction { selector, .. }) | Self::Remove(selector) | Self::SetPaid { selector, .. } => {
@@ -85,6 +90,7 @@ impl Action {
 
 /// Which rate plan an action is for. The default is the base plan.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Selector {
     pub(crate) rate_plan_id: Option<Label>,
     pub(crate) subscription_rate_plan_number: Option<Label>,

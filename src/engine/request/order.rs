@@ -9,7 +9,7 @@ use super::{
 };
 use crate::engine::{
     time::instant::{Instant, Moment},
-    values::{keyword::keywords, refusal::Refusal, rounding::Rounding, text::Label},
+    values::{keyword::keywords, refusal::Refusal, rounding::Rounding, stored::is_default, text::Label},
 };
 
 const MAX_ACTIONS: usize = 50;
@@ -90,6 +90,9 @@ pub struct Order {
     pub hold: bool,
     /// Becomes the record's id. `None` numbers the record by the subscription's version.
     pub id: Option<Uuid>,
+    /// Withdraws nothing from the changes that wait.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub keep_pending: bool,
     pub(crate) kind: ChangeKind,
     pub(crate) slot: Slot,
     pub(crate) author: Author,
@@ -108,6 +111,7 @@ impl Order {
             round: None,
             hold: false,
             id: None,
+            keep_pending: false,
             kind: ChangeKind::Order,
             slot: Slot::Ignore,
             author: Author::Staff,

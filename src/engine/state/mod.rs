@@ -1,6 +1,7 @@
 //! A subscription, and how time alone moves it.
 
 pub(super) mod contract;
+pub(super) mod discounted;
 pub(super) mod passage;
 pub(super) mod proration;
 pub(super) mod rate_plan;

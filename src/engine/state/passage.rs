@@ -14,6 +14,8 @@ pub(crate) enum Fate {
         turn: i64,
     },
     Repriced,
+    /// It builds on another state, and its figures are as they were.
+    Rebased,
     /// It was cancelled, and waits again.
     Restored,
     Cancelled,

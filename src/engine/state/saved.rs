@@ -12,7 +12,8 @@ use super::{
 };
 use crate::engine::{
     catalog::plan::Plan,
-    request::options::EffectivePolicy,
+    record::change::{Displacement, Outcome},
+    request::{action::Action, options::EffectivePolicy},
     time::{
         calendar::{Calendar, ProrationUnit},
         instant::Instant,
@@ -38,6 +39,14 @@ impl Subscription {
         let contract = self.contract;
         self.state.check(&contract)?;
         self.waiting.iter().chain(&self.hold).try_for_each(|priced| priced.check(&contract))?;
+        // The second release did not keep what a change was cancelled because of.
+        for place in 0..self.dormant.len() {
+            let intent = &self.dormant[place];
+            let cancelled_it = |it: &Displacement| (it.change_id, it.outcome) == (intent.id, Outcome::Cancelled);
+            let cause = self.waiting.iter().rfind(|waiting| waiting.record.displaces.iter().any(cancelled_it));
+            let cause = cause.map(|cause| cause.intent.version).or_else(|| self.in_the_way_of(intent));
+            self.dormant[place].displaced_by = intent.displaced_by.or(cause);
+        }
         if contract.calendar.zone != Zone::UTC {
             self.contract.start = contract.calendar.realigned(contract.start);
             self.state.realign(contract.calendar);
@@ -55,10 +64,12 @@ impl Subscription {
         Ok(self)
     }
 
-    /// Every plan that it holds, or that a waiting change brings, once each.
-    pub(crate) fn plan_ids(&self) -> Vec<&Id> {
-        let states = self.waiting.iter().chain(&self.hold).map(|priced| &priced.state).chain([&self.state]);
-        let mut ids: Vec<&Id> = states.flat_map(|state| &state.rate_plans).map(|held| &held.plan.id).collect();
+    /// Every plan that it holds, or that a change which waits or may come back names, once each.
+    pub(crate) fn plan_ids(&self) -> Vec<&str> {
+        let states = self.states().chain(self.hold.iter().map(|hold| &hold.state));
+        let named = self.open_intents().flat_map(|intent| intent.actions()).filter_map(Action::plan);
+        let held = states.flat_map(|state| &state.rate_plans).map(|held| &*held.plan.id);
+        let mut ids: Vec<&str> = held.chain(named.map(|id| &**id)).collect();
         ids.sort_unstable();
         ids.dedup();
         ids

@@ -164,7 +164,9 @@ impl Subscription {
             pause: None,
             rate_plans,
         };
-        state.count_discounted_periods(&contract, billing_start);
+        if let Some(periods) = discount.and_then(|discount| discount.periods) {
+            state.count_discounted_periods(&contract, periods, billing_start);
+        }
         // Billing that begins now is left for time to bring, with its bill, unless the caller says what it has billed.
         if billing_start < calendar.cut(now)
             || signup.is_billed
@@ -182,6 +184,7 @@ impl Subscription {
             waiting: Vec::new(),
             dormant: Vec::new(),
             hold: None,
+            prices_left: Vec::new(),
         })
     }
 }

@@ -157,17 +157,4 @@ impl State {
         }
         (lines, payment)
     }
-
-    /// Ends a discount for a number of periods with the last of them. The first is the base plan's span that holds
-    /// `from`, or starts then.
-    pub fn count_discounted_periods(&mut self, contract: &Contract, from: Instant) {
-        let base = &self.rate_plans[0];
-        let Some(discount) = &mut self.conditions.discount else { return };
-        let Some(periods) = discount.periods else { return };
-        let grid = base.grid(contract.calendar);
-        let last = grid.cell_after(base.span.end).index + periods - i64::from(from < base.span.end);
-        // No span starts after the year 2200, and 1,000 of the longest periods would leave every calendar behind.
-        let horizon = grid.cell_holding(Instant::from_seconds(7_300_000_000)).index + 1;
-        discount.ends_at = Some(grid.boundary(last.min(horizon)));
-    }
 }

@@ -4,6 +4,7 @@ use super::{contract::Contract, rate_plan::RatePlan, snapshot::State, subscripti
 use crate::engine::{
     catalog::{price::BillingTiming, terms::BillingCadence},
     record::{bill::Bill, line::LineKind},
+    request::intent::Statement,
     time::{
         grid::{BillingCycle, Interval},
         instant::{Instant, within_years},
@@ -42,6 +43,8 @@ pub struct Standing {
     pub rate_plans: Vec<Holding>,
     /// It rises when a change is made, cancelled, reverted or falls due; not on a renewal.
     pub version: i64,
+    /// When a pause will be over, by its own date or by a `resume` that waits.
+    pub resume_at: Option<Instant>,
     pub(crate) state: State,
 }
 
@@ -64,6 +67,8 @@ pub struct Holding {
     /// The trial or pause while there is one; otherwise the span last billed, or the first.
     pub period_start: Instant,
     pub period_end: Instant,
+    /// When the period began. A change in the middle of it starts a new span, and leaves this as it is.
+    pub period_started_at: Instant,
     /// What was paid for that span, before tax.
     pub paid: Money,
 }
@@ -76,7 +81,10 @@ impl Holding {
             None if !span.begun && contract.start < span.start => (contract.start, span.start),
             None => (span.start, span.end),
         };
+        let first_billed = state.trial_end.unwrap_or(contract.start);
+        let on_grid = held.grid(contract.calendar).cell_holding(span.end.plus(-1)).start.max(first_billed);
         Self {
+            period_started_at: if span.begun { on_grid.min(start) } else { start },
             plan_id: held.plan.id.clone(),
             number: held.number.clone(),
             quantity: terms.quantity,
@@ -107,7 +115,10 @@ impl Subscription {
         };
         let charges =
             |bill: &Bill| bill.lines.iter().any(|line| matches!(line.kind, LineKind::Charge | LineKind::Arrears));
+        let resumes = settled.waiting.iter().find(|waiting| waiting.intent.states(Statement::Resume));
+        let pause = state.pause.filter(|_| state.ended_at.is_none());
         Standing {
+            resume_at: pause.and_then(|pause| pause.resume_at.into_iter().chain(resumes.map(|it| it.at())).min()),
             status,
             balance: state.purse.balance,
             tax_balance: state.purse.tax,

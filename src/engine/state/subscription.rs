@@ -8,10 +8,16 @@ use serde::{Deserialize, Serialize};
 
 use super::{contract::Contract, snapshot::State};
 use crate::engine::{
+    catalog::price::Tariff,
     record::change::Record,
-    request::intent::Intent,
+    request::{action::Action, intent::Intent},
     time::instant::Instant,
-    values::{currency::Currency, stored, text::Id},
+    values::{
+        currency::Currency,
+        refusal::Refusal,
+        stored::{self, is_default},
+        text::Id,
+    },
 };
 
 /// A change that has been priced but is not in force yet: it waits for its instant, or is held until it is paid.
@@ -25,9 +31,29 @@ pub(crate) struct Priced {
     /// The steps that no longer apply, by their place in the intent.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub dropped: Vec<usize>,
+    /// Whether it alters nothing.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub idle: bool,
+}
+
+/// A price above the catalog's, on a plan or an interval that a customer has left.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct OwnPrice {
+    pub plan: Id,
+    pub price: Tariff,
 }
 
 impl Priced {
+    /// Refuses an order that alters nothing.
+    pub fn or_refuse(self) -> Result<Self, Refusal> {
+        match self.idle {
+            true if self.intent.actions().all(|action| *action == Action::PayOut) => Err(Refusal::NoCredit),
+            true => Err(Refusal::NoChange),
+            false => Ok(self),
+        }
+    }
+
     pub fn at(&self) -> Instant {
         self.record.effective_at
     }
@@ -48,10 +74,12 @@ pub struct Subscription {
     /// In the order in which they take effect.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) waiting: Vec<Arc<Priced>>,
-    /// Changes that were cancelled only because of one that still waits. They come back if it goes.
+    /// Changes that were cancelled because of one that waited. They come back if it is cancelled or reverted.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) dormant: Vec<Intent>,
     pub(crate) hold: Option<Arc<Priced>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) prices_left: Vec<OwnPrice>,
 }
 
 /// A subscription with the changes that have fallen due applied. Renewals are not yet billed.
@@ -68,11 +96,6 @@ impl<'a> Settled<'a> {
     /// The waiting change in the slot that the single routes share.
     pub fn pending(&self) -> Option<&'a Arc<Priced>> {
         self.waiting.iter().find(|waiting| waiting.intent.in_slot)
-    }
-
-    /// The state that the last waiting change leaves.
-    pub fn final_state(&self) -> &'a State {
-        self.waiting.last().map_or(self.state, |last| &last.state)
     }
 }
 
@@ -95,6 +118,20 @@ impl Subscription {
         self.settled(now).hold.map(|hold| &hold.record)
     }
 
+    /// The present state, and then the one that each waiting change leaves.
+    pub(crate) fn states(&self) -> impl Iterator<Item = &State> {
+        std::iter::once(&self.state).chain(self.waiting.iter().map(|waiting| &waiting.state))
+    }
+
+    pub(crate) fn final_state(&self) -> &State {
+        self.waiting.last().map_or(&self.state, |last| &last.state)
+    }
+
+    /// The changes that wait, and those that may come back.
+    pub(crate) fn open_intents(&self) -> impl Iterator<Item = &Intent> {
+        self.waiting.iter().map(|waiting| &waiting.intent).chain(&self.dormant)
+    }
+
     /// The version rises when a change falls due or a hold expires, but not on a renewal.
     pub(crate) fn settled(&self, now: Instant) -> Settled<'_> {
         let now = now.max(self.updated_at);
@@ -107,7 +144,7 @@ impl Subscription {
     /// The same subscription, moved on to `now` with no account of the bills on the way.
     pub(crate) fn as_of(&self, now: Instant) -> Self {
         let Settled { now, version, state, waiting, hold } = self.settled(now);
-        let dormant = self.dormant.iter().filter(|intent| now < intent.at && !waiting.is_empty());
+        let dormant = self.dormant.iter().filter(|intent| now < intent.at);
         Self {
             id: self.id.clone(),
             version,
@@ -116,6 +153,7 @@ impl Subscription {
             waiting: waiting.to_vec(),
             dormant: dormant.cloned().collect(),
             hold: hold.cloned(),
+            prices_left: self.prices_left.clone(),
             ..*self
         }
     }

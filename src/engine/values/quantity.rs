@@ -27,6 +27,7 @@ impl TryFrom<i64> for Quantity {
     fn try_from(seats: i64) -> Result<Self, Refusal> {
         match i32::try_from(seats) {
             Ok(seats @ 1..=1_000_000) => Ok(Self(seats)),
+            Ok(0) => Err(Refusal::invalid("", "the quantity is 0; use 1 to 1,000,000, or `remove` to drop an add-on")),
             _ => Err(Refusal::invalid("", format!("the quantity is {seats}; use 1 to 1,000,000"))),
         }
     }

@@ -19,6 +19,8 @@ pub enum Refusal {
     NoMatchingPrice { pointer: String, detail: String },
     #[error("the request alters none of plan, unit amount, quantity, period, count, cycle or cadence")]
     NoChange,
+    #[error("there is no credit to pay out")]
+    NoCredit,
     #[error("another change is pending: cancel it, or set replace_pending")]
     ChangePending,
     #[error("a change is held until it is paid: confirm or cancel it first")]

@@ -189,7 +189,7 @@ impl<'a> Book<'a> {
             return;
         }
         let (standing, base) = (subscription.standing(now), state.base());
-        let ends_at = subscription.settled(now).final_state().ends_at().filter(|_| standing.status != Status::Ended);
+        let ends_at = subscription.final_state().ends_at().filter(|_| standing.status != Status::Ended);
         self.shown.push(ImportedSubscription {
             line,
             id: subscription.id.clone(),

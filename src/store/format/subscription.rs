@@ -84,7 +84,7 @@ impl Head {
             plan_id: base.plan.id.clone(),
             interval: base.terms.price.interval,
             currency: subscription.currency(),
-            plan_ids: subscription.plan_ids().into_iter().map(|id| &**id).collect::<Vec<_>>().join(","),
+            plan_ids: subscription.plan_ids().join(","),
             waiting_at: subscription.waiting.first().map(|first| first.at()),
             ends_at: subscription.waiting.last().map_or(&subscription.state, |last| &last.state).ends_at(),
             starts_at: subscription.contract.start,

@@ -174,6 +174,7 @@ impl History {
     fn priced(&self, change: &Change) -> Result<Priced> {
         let (before, after) = (self.state(change.record.prior_state)?, self.state(change.record.version)?);
         Ok(Priced {
+            idle: false,
             intent: intent(change, before, after),
             record: change.record.clone(),
             state: after.clone(),
@@ -210,6 +211,7 @@ impl History {
             state: self.state(head.try_get("state_version")?)?.clone(),
             waiting: pending.transpose()?.into_iter().map(Arc::new).collect(),
             dormant: Vec::new(),
+            prices_left: Vec::new(),
             hold: None,
         };
         let (bills_from, metadata) =

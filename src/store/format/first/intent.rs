@@ -11,7 +11,7 @@ use crate::{
 pub(super) fn intent(change: &Change, before: &State, after: &State) -> Intent {
     let record = &change.record;
     let (old, new) = (before.held(record.slot), after.held(record.slot));
-    let mut step = Step { action: Action::End, slot: record.slot, meant_for: None };
+    let mut step = Step::new(Action::End, record.slot);
     match (record.kind, old, new) {
         (ChangeKind::PlanChange, Some(old), Some(new)) => step = changing(old, new, record.credit_days > 0),
         (ChangeKind::AddOnAdded, _, Some(new)) => step.action = Action::Add(adding(new, after.base())),
@@ -42,6 +42,8 @@ pub(super) fn intent(change: &Change, before: &State, after: &State) -> Intent {
         policy: record.effective_policy,
         at: record.effective_at,
         not_before: None,
+        withdraws: Vec::new(),
+        displaced_by: None,
     }
 }
 
@@ -63,11 +65,7 @@ fn changing(old: &RatePlan, new: &RatePlan, bought_days: bool) -> Step {
         by_grade: true,
         ..ChangeAction::default()
     };
-    Step {
-        action: Action::Change(change),
-        slot: new.slot,
-        meant_for: reprices.then(|| (new.plan.id.clone(), interval)),
-    }
+    Step { meant_for: reprices.then(|| (new.plan.id.clone(), interval)), ..Step::new(Action::Change(change), new.slot) }
 }
 
 fn adding(new: &RatePlan, base: &RatePlan) -> AddAction {

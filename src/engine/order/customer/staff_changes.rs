@@ -1,0 +1,158 @@
+//! What staff have scheduled is not lost, put off, overridden or made worth more.
+
+use super::{refuse, requests::is_plain_wish};
+use crate::engine::{
+    order::draft::Context,
+    record::line::LineKind,
+    request::{
+        action::{Action, ChangeAction},
+        intent::{Intent, Step},
+    },
+    state::{
+        proration::FirstPeriod,
+        rate_plan::RatePlan,
+        snapshot::State,
+        subscription::{Priced, Subscription},
+    },
+    time::instant::Instant,
+    values::{refusal::Refusal, rounding::Rounding},
+};
+
+/// Each change is judged on the timeline that results, and again without what the customer has scheduled since. It
+/// must come out no worse than it stood, or than staff saw it.
+pub(super) fn check(context: Context, was: &Subscription, is: &Subscription, taken: &[i64]) -> Result<(), Refusal> {
+    let is_protected = |intent: &&Intent| {
+        let is_ending = intent.actions().any(|action| *action == Action::End);
+        !intent.author.is_customer()
+            && !taken.contains(&intent.version)
+            && (is_ending || !is_plain_wish(context, &was.state, intent, |_| false))
+    };
+    for version in was.open_intents().filter(is_protected).map(|intent| intent.version) {
+        let [as_seen, taken_back] = [was, is].map(|it| it.without_own_changes(context, version));
+        let granted: Vec<Place> =
+            [was, &as_seen].into_iter().filter_map(|it| Place::of(context, it, version)).collect();
+        for timeline in [is, &taken_back] {
+            let verdicts = granted.iter().map(|granted| compare(context, granted, timeline));
+            verdicts.reduce(Result::or).unwrap_or(Ok(()))?;
+        }
+    }
+    Ok(())
+}
+
+/// A waiting change in its timeline.
+struct Place<'a> {
+    change: &'a Priced,
+    before: State,
+    /// Once everything that waits for the same instant has taken effect.
+    last: &'a State,
+}
+
+impl<'a> Place<'a> {
+    fn of(context: Context, timeline: &'a Subscription, version: i64) -> Option<Self> {
+        let place = timeline.waiting.iter().position(|waiting| waiting.intent.version == version)?;
+        let change = &*timeline.waiting[place];
+        let before = timeline.states().nth(place)?.advanced(context.contract, change.at().plus(-1));
+        Some(Self { change, before, last: timeline.settled(change.at()).state })
+    }
+
+    fn steps(&self) -> impl Iterator<Item = (usize, &'a Step)> {
+        self.change.intent.steps.iter().enumerate().filter(|(index, _)| !self.change.dropped.contains(index))
+    }
+
+    /// What the change itself adds to the worth of a discount on this rate plan.
+    fn discount(&self, context: Context, slot: i32, from: Instant) -> i128 {
+        let (before, after) = (&self.before, &self.change.state);
+        let worth = |state: &State| state.discount_worth(context.contract.calendar, slot, from);
+        let off = |state: &State| state.conditions.discount.map(|discount| discount.off);
+        if off(before) == off(after) && worth(after) <= worth(before) { 0 } else { worth(after) }
+    }
+
+    /// What it leaves uncharged, where it alters a rate plan and lets the span run on.
+    fn free_ride(&self, context: Context, slot: i32) -> i128 {
+        let (at, after) = (self.change.at(), &self.change.state);
+        let Some((old, new)) = self.before.held(slot).zip(after.held(slot)) else { return 0 };
+        let rest = |state: &State, held: &RatePlan| {
+            let span = FirstPeriod::of((context.contract, &state.conditions), held, at).span(true);
+            (span.paid + span.owed).minor_units()
+        };
+        let runs_on = old.span == new.span && old.span.begun && at < old.span.end && after.ended_at.is_none();
+        if runs_on { (rest(after, new) - rest(&self.before, old)).max(0) } else { 0 }
+    }
+
+    /// Whether it pays back the rest of this rate plan's period, and does not charge that time again.
+    fn cuts_short(&self, context: Context, old: &RatePlan) -> bool {
+        let shared = (context.contract, &self.before.conditions);
+        let is_paid = old.leave(shared, self.change.at(), Rounding::Down).iter().flatten().next().is_some();
+        let is_charged_again = self
+            .change
+            .record
+            .lines
+            .iter()
+            .any(|line| (line.slot, line.end) == (old.slot, old.span.end) && line.kind != LineKind::Credit);
+        let is_left = self.change.record.lines.iter().any(|line| line.slot == old.slot);
+        is_paid && is_left && self.change.at() < old.span.end && !is_charged_again
+    }
+}
+
+fn compare(context: Context, granted: &Place, timeline: &Subscription) -> Result<(), Refusal> {
+    let (at, place) = (granted.change.at(), Place::of(context, timeline, granted.change.intent.version));
+    let has_left = timeline
+        .waiting
+        .iter()
+        .any(|waiting| waiting.intent.author.is_customer() && waiting.state.ended_at.is_some_and(|end| end <= at));
+    if has_left && place.is_none() {
+        return Ok(());
+    }
+    let met = place.as_ref().map_or(timeline.settled(at).state, |place| &place.before);
+    let is_lost = |index| place.as_ref().is_none_or(|place| place.change.dropped.contains(&index));
+    if granted.steps().any(|(index, step)| is_lost(index) && !lapses(step, met)) {
+        return refuse("", "this would cancel a change that staff have scheduled");
+    }
+    let Some(place) = place else { return Ok(()) };
+    if place.change.at() > at {
+        return refuse("/anchor", "this would put off a change that staff have scheduled; keep the billing day");
+    }
+    if granted.steps().any(|(_, step)| is_overridden(step, granted.last, place.last)) {
+        return refuse("", "this would override a change that staff have scheduled for the same day");
+    }
+    let is_worth_more = |held: &RatePlan| {
+        let is_longer = |old: &RatePlan| held.terms.price.interval.cmp_length(old.terms.price.interval).is_gt();
+        place.free_ride(context, held.slot) > granted.free_ride(context, held.slot)
+            || (place.cuts_short(context, held) && granted.before.held(held.slot).is_some_and(is_longer))
+    };
+    let stretches = |held: &RatePlan| place.discount(context, held.slot, at) > granted.discount(context, held.slot, at);
+    if place.before.rate_plans.iter().any(is_worth_more) || place.change.state.rate_plans.iter().any(stretches) {
+        return refuse(
+            "/billing_period",
+            "this would make a change that staff have scheduled worth more than they gave",
+        );
+    }
+    Ok(())
+}
+
+/// A new price, and nothing more, goes with the plan and interval that it was for.
+fn lapses(step: &Step, met: &State) -> bool {
+    let Action::Change(ChangeAction { price: Some(_), plan: None, period: None, count: None, quantity: None, .. }) =
+        &step.action
+    else {
+        return false;
+    };
+    met.held(step.slot).is_some_and(|held| step.meant_for != Some((held.plan.id.clone(), held.terms.price.interval)))
+}
+
+fn is_overridden(step: &Step, granted: &State, last: &State) -> bool {
+    let Some((was, is)) = granted.held(step.slot).zip(last.held(step.slot)).filter(|_| last.ended_at.is_none()) else {
+        return false;
+    };
+    let (plan, interval, seats, cadence) = match &step.action {
+        Action::Change(it) => {
+            (it.plan.is_some(), it.period.is_some() || it.count.is_some(), it.quantity.is_some(), it.cadence.is_some())
+        }
+        Action::Add(_) => (true, true, true, true),
+        _ => return false,
+    };
+    (plan && was.plan.id != is.plan.id)
+        || (interval && was.terms.price.interval != is.terms.price.interval)
+        || (seats && is.terms.quantity < was.terms.quantity)
+        || (cadence && was.terms.cadence != is.terms.cadence)
+}
