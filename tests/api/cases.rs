@@ -23,6 +23,11 @@ async fn replay(scenarios: &str) {
 }
 
 async fn take(api: &Client, id: &str, step: &Value, made: &mut Vec<Value>) {
+    let customer = match step.get("token") {
+        Some(grant) => Some(api.token(id, grant.clone()).await),
+        None => None,
+    };
+    let api = customer.as_ref().unwrap_or(api);
     let expected = step.get("expect").cloned().unwrap_or(json!({}));
     let listed = |bills: &Value| -> Vec<String> {
         bills.as_array().unwrap().iter().map(|bill| format!("{} {}", text(&bill[0]), text(&bill[1]))).collect()
@@ -81,4 +86,9 @@ async fn orders_and_their_bills() {
 #[tokio::test]
 async fn tiers_discounts_and_tax() {
     replay(include_str!("cases/pricing.jsonl")).await;
+}
+
+#[tokio::test]
+async fn the_last_word() {
+    replay(include_str!("cases/last-word.jsonl")).await;
 }

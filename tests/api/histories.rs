@@ -3,7 +3,7 @@
 use chrono::{DateTime, TimeDelta, Utc};
 use rand::{RngExt, SeedableRng, rngs::StdRng, seq::IndexedRandom};
 
-use crate::support::*;
+use crate::support::{timeline::*, *};
 
 fn pick(random: &mut StdRng, choices: Value) -> Value {
     choices.as_array().unwrap().choose(random).unwrap().clone()
@@ -108,5 +108,77 @@ async fn a_preview_is_its_commit_and_a_revert_restores_the_state() {
         }
     }
     assert!(committed >= 80 && reverted >= 20, "only {committed} commits and {reverted} reverts were drawn");
+    world.assert_verified().await;
+}
+
+fn action(random: &mut StdRng, day: impl Fn(i64) -> String) -> Value {
+    let add_on = json!(["extra", "late"]);
+    let discounts =
+        json!([null, {"percent": "50", "periods": 2}, {"amount": "7"}, {"percent": "100", "ends_at": day(40)}]);
+    let choices = match random.random_range(0..24) {
+        0 => json!({"type": ["end"]}),
+        1 | 2 => json!({"type": ["add"], "plan_id": add_on, "billing_cadence": ["RECURRING", "ONETIME"]}),
+        3 => json!({"type": ["remove"], "product_rate_plan_id": add_on}),
+        4 | 5 => json!({"type": ["set_terms"], "discount": discounts, "tax_percent": [null, null, "7"]}),
+        6 => json!({"type": ["set_terms"], "trial_end": [day(0), day(9)]}),
+        7 | 8 => json!({"type": ["pause"], "resume_at": [null, day(50)]}),
+        9..=11 => json!({"type": ["resume"]}),
+        12 => json!({"type": ["set_paid"], "amount": ["0", "55"]}),
+        13 => json!({"type": ["pay_out"]}),
+        14 | 15 => json!({"type": ["change"], "price_change_percent": ["10", "-50"], "plan_id": [null, null, "pro"]}),
+        _ => json!({
+            "type": ["change"], "plan_id": [null, "basic", "pro", "max"], "quantity": [null, null, 1, 3, 7],
+            "billing_period": [null, null, null, "MONTHLY", "ANNUAL"], "anchor": [null, null, "reset"],
+            "billing_cadence": [null, null, null, null, null, null, "ONETIME", "RECURRING"],
+        }),
+    };
+    draw(random, choices)
+}
+
+#[tokio::test]
+async fn verify_accepts_every_history_that_the_service_accepts() {
+    let setting = |name, default| std::env::var(name).map_or(default, |number| number.parse().unwrap());
+    let world = World::with(&[("PLANSHIFT_CUSTOMER_RATE", "100000")]).await;
+    let (api, mut random) = (&world.api, StdRng::seed_from_u64(setting("PROPTEST_SEED", 19)));
+    let mut now = "2025-04-01T12:00:00Z".parse::<DateTime<Utc>>().unwrap();
+    let mut histories: Vec<(String, Vec<Value>)> =
+        (0..setting("PROPTEST_CASES", 40)).map(|index| (format!("s{index}"), Vec::new())).collect();
+    for (id, _) in &histories {
+        api.subscribe(id, "pro", subscription(&mut random)).await;
+    }
+    let mut accepted = 0;
+    for _ in 0..24 {
+        now += TimeDelta::seconds(if random.random_bool(0.5) { 0 } else { random.random_range(0..20 * 86_400) });
+        api.set_clock(&now.to_rfc3339()).await;
+        let day = |days| (now + TimeDelta::days(days)).date_naive().to_string();
+        for (id, records) in &mut histories {
+            let caller =
+                if random.random_bool(0.25) { api.token(id, json!({"may_end": true})).await } else { api.clone() };
+            let reply = if let Some(held) = records.last().filter(|last| last["status"] == "held") {
+                let reply = api.undo(["confirm", "cancel"].choose(&mut random).unwrap(), held).await;
+                records.last_mut().unwrap()["status"].take();
+                reply
+            } else if !records.is_empty() && random.random_bool(0.3) {
+                let recent = &records[records.len().saturating_sub(3)..];
+                caller
+                    .undo(["cancel", "revert"].choose(&mut random).unwrap(), recent.choose(&mut random).unwrap())
+                    .await
+            } else {
+                let actions: Value =
+                    (0..*[1, 1, 1, 2, 3].choose(&mut random).unwrap()).map(|_| action(&mut random, day)).collect();
+                let timings = json!([
+                    {}, {}, {}, {"change_at": "immediate"}, {"change_at": "end_of_period"}, {"not_before": day(35)},
+                    {"effective_date": day(-3)}, {"effective_date": day(12)}, {"effective_date": day(70)},
+                    {"keep_pending": true}, {"hold": true}, {"proration_behavior": "none"},
+                ]);
+                let reply = caller.order(id, order(actions, pick(&mut random, timings))).await;
+                records.extend((reply.status == 201).then(|| reply.is(201)));
+                reply
+            };
+            assert!(reply.status < 500, "{id}: {reply:?}");
+            accepted += usize::from(reply.status < 300);
+        }
+    }
+    assert!(accepted >= 6 * histories.len(), "only {accepted} requests were accepted");
     world.assert_verified().await;
 }

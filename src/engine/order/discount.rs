@@ -45,13 +45,11 @@ impl Draft<'_> {
         self.state.rate_plans.iter().filter_map(end).min()
     }
 
-    /// The spans that have been billed keep it.
+    /// The spans that started before then keep it.
     pub fn end_discount_at(&mut self, end: Instant) {
         if let Some(discount) = &mut self.state.conditions.discount {
             discount.ends_at = Some(end);
         }
-        if self.before.is_billing() {
-            self.before.conditions.discount = self.state.conditions.discount;
-        }
+        self.ends_discount = true;
     }
 }

@@ -58,6 +58,7 @@ pub(super) struct Draft<'a> {
     pub restarts_at: Option<Instant>,
     pub pays_out: bool,
     pub paid_was_set: bool,
+    pub ends_discount: bool,
     pub warnings: Vec<String>,
 }
 
@@ -82,6 +83,7 @@ impl<'a> Draft<'a> {
             restarts_at: None,
             pays_out: false,
             paid_was_set: false,
+            ends_discount: false,
             warnings: Vec::new(),
         }
     }

@@ -107,7 +107,8 @@ impl<'a, 'd> Settling<'a, 'd> {
         let conditions_differ =
             (is_running || !old.span.begun || !old.terms.is_one_time()) && before.conditions != state.conditions && {
                 let was = (old.span.tax, old.terms.period_amount(before.conditions.off(old.slot, old.span.start)));
-                was != (state.conditions.tax, old.terms.period_amount(state.conditions.off(old.slot, self.start)))
+                let start = if self.draft.ends_discount { old.span.start } else { self.start };
+                was != (state.conditions.tax, old.terms.period_amount(state.conditions.off(old.slot, start)))
             };
         (&old.plan.id, &old.terms) != (&new.plan.id, &new.terms)
             || restarts_at.is_some()

@@ -125,7 +125,7 @@ fn no_request_creates_credit_or_escapes_a_price() {
         let rise = subscription.waiting.first().filter(|_| bargain == Bargain::Rise).map(|rise| rise.record.id);
         let start = subscription.issue_bills(now, 1);
         let (mut paid, mut used, mut lines) = (start.bills[0].amount_due.minor_units(), 0, 0);
-        let mut risen = false;
+        let (mut risen, first) = (false, subscription.state.base().clone());
         subscription = start.next;
         for _ in 0..40 {
             let outcome = match dice.maybe(15, |_| subscription.waiting.clone()).filter(|waiting| !waiting.is_empty()) {
@@ -146,7 +146,12 @@ fn no_request_creates_credit_or_escapes_a_price() {
             risen |= rise.is_some()
                 && subscription.state.base().terms.price.amount == market.plans[0].prices[2].amount.times(2);
             // The rise is gone only while the customer is leaving, and never put off.
-            let has_ended = subscription.final_state().ended_at.is_some();
+            let is_left = |state: &State| {
+                let base = state.base();
+                (&base.plan.id, base.terms.price.interval) != (&first.plan.id, first.terms.price.interval)
+            };
+            let has_ended = subscription.final_state().ended_at.is_some() || subscription.states().any(is_left);
+            risen |= !subscription.prices_left.is_empty();
             let stands =
                 |rise| subscription.waiting(now).any(|record| record.id == rise && record.effective_at <= bargain_ends);
             assert!(rise.is_none_or(stands) || has_ended || risen || now >= bargain_ends, "the rise was escaped");

@@ -60,6 +60,8 @@ pub struct Interval {
 }
 
 impl Interval {
+    pub(crate) const MONTH: Self = Self { period: BillingPeriod::Monthly, count: 1 };
+
     /// A count of 0 means 1.
     pub fn new(period: BillingPeriod, count: i64) -> Result<Self, Refusal> {
         Ok(Self { period, count: Self::checked_count(count)? })

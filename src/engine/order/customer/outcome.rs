@@ -23,12 +23,14 @@ pub fn judge(context: Context, was: &Subscription, is: &Subscription, taken: &[i
     // It may always go back to what it would have without its own waiting changes.
     let bare = was.without_own_changes(context, 0);
     let granted = [was, &bare];
-    let is_last = |subscription: &Subscription| subscription.final_state().base().terms.is_one_time();
-    if !may_end && is_last(is) && !granted.into_iter().any(is_last) {
-        return refuse("/billing_cadence", "a one-time base plan ends the subscription, so it needs may_end");
+    for (granted, is) in [(granted, is), ([&bare; 2], &is.without_own_changes(context, 0))] {
+        let is_last = |subscription: &Subscription| subscription.final_state().base().terms.is_one_time();
+        if !may_end && is_last(is) && !granted.into_iter().any(is_last) {
+            return refuse("/billing_cadence", "a one-time base plan ends the subscription, so it needs may_end");
+        }
+        check_credit(context, granted, is)?;
     }
     check_purchases(context, was, is)?;
-    check_credit(context, granted, is)?;
     prices::check(context, granted, is)?;
     staff_changes::check(context, was, is, taken)
 }

@@ -81,10 +81,12 @@ pub(super) fn check(context: Context, granted: [&Subscription; 2], is: &Subscrip
     Ok(())
 }
 
-/// Keeps the higher prices that a customer's request leaves behind.
+/// Keeps the higher prices that a customer leaves behind, or is going to.
 pub fn remember_prices(context: Context, was: &Subscription, is: &mut Subscription) {
-    if context.asker.is_customer() {
-        let mut prices = higher_prices(context, [was, &was.without_own_changes(context, 0)]);
+    let is_asking = context.asker.is_customer();
+    if is_asking || is.waiting.iter().any(|waiting| waiting.intent.author.is_customer()) {
+        let granted = if is_asking { was } else { &*is };
+        let mut prices = higher_prices(context, [granted, &granted.without_own_changes(context, 0)]);
         prices.retain(|own| !is.final_state().rate_plans.iter().any(|held| is_for(own, held)));
         is.prices_left = prices;
     }

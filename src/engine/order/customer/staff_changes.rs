@@ -9,13 +9,12 @@ use crate::engine::{
         intent::{Intent, Step},
     },
     state::{
-        proration::FirstPeriod,
         rate_plan::RatePlan,
         snapshot::State,
         subscription::{Priced, Subscription},
     },
-    time::instant::Instant,
-    values::{refusal::Refusal, rounding::Rounding},
+    time::{grid::Interval, instant::Instant},
+    values::refusal::Refusal,
 };
 
 /// Each change is judged on the timeline that results, and again without what the customer has scheduled since. It
@@ -63,34 +62,27 @@ impl<'a> Place<'a> {
     fn discount(&self, context: Context, slot: i32, from: Instant) -> i128 {
         let (before, after) = (&self.before, &self.change.state);
         let worth = |state: &State| state.discount_worth(context.contract.calendar, slot, from);
+        let is_as_before = before.conditions.discount == after.conditions.discount && worth(after) <= worth(before);
         let off = |state: &State| state.conditions.discount.map(|discount| discount.off);
-        if off(before) == off(after) && worth(after) <= worth(before) { 0 } else { worth(after) }
+        if is_as_before || off(self.last) != off(after) { 0 } else { worth(self.last) }
     }
 
     /// What it leaves uncharged, where it alters a rate plan and lets the span run on.
-    fn free_ride(&self, context: Context, slot: i32) -> i128 {
+    fn free_ride(&self, slot: i32) -> i128 {
         let (at, after) = (self.change.at(), &self.change.state);
         let Some((old, new)) = self.before.held(slot).zip(after.held(slot)) else { return 0 };
-        let rest = |state: &State, held: &RatePlan| {
-            let span = FirstPeriod::of((context.contract, &state.conditions), held, at).span(true);
-            (span.paid + span.owed).minor_units()
-        };
-        let runs_on = old.span == new.span && old.span.begun && at < old.span.end && after.ended_at.is_none();
-        if runs_on { (rest(after, new) - rest(&self.before, old)).max(0) } else { 0 }
+        let amount = |state: &State, held: &RatePlan| held.terms.period_amount(state.conditions.off(slot, at));
+        let (more, (times, over)) =
+            (amount(after, new) - amount(&self.before, old), old.terms.price.interval.per_year());
+        let seconds = if old.span == new.span && old.span.begun { old.span.end.seconds() - at.seconds() } else { 0 };
+        more.minor_units().max(0) * i128::from(seconds.max(0)) * i128::from(times) / i128::from(over)
     }
 
     /// Whether it pays back the rest of this rate plan's period, and does not charge that time again.
-    fn cuts_short(&self, context: Context, old: &RatePlan) -> bool {
-        let shared = (context.contract, &self.before.conditions);
-        let is_paid = old.leave(shared, self.change.at(), Rounding::Down).iter().flatten().next().is_some();
-        let is_charged_again = self
-            .change
-            .record
-            .lines
-            .iter()
-            .any(|line| (line.slot, line.end) == (old.slot, old.span.end) && line.kind != LineKind::Credit);
-        let is_left = self.change.record.lines.iter().any(|line| line.slot == old.slot);
-        is_paid && is_left && self.change.at() < old.span.end && !is_charged_again
+    fn cuts_short(&self, old: &RatePlan) -> bool {
+        let lines = || self.change.record.lines.iter().filter(|line| line.slot == old.slot);
+        let is_charged_again = lines().any(|line| line.end == old.span.end && line.kind != LineKind::Credit);
+        lines().next().is_some() && old.span.begun && self.change.at() < old.span.end && !is_charged_again
     }
 }
 
@@ -116,9 +108,13 @@ fn compare(context: Context, granted: &Place, timeline: &Subscription) -> Result
         return refuse("", "this would override a change that staff have scheduled for the same day");
     }
     let is_worth_more = |held: &RatePlan| {
-        let is_longer = |old: &RatePlan| held.terms.price.interval.cmp_length(old.terms.price.interval).is_gt();
-        place.free_ride(context, held.slot) > granted.free_ride(context, held.slot)
-            || (place.cuts_short(context, held) && granted.before.held(held.slot).is_some_and(is_longer))
+        // The price of a longer period is for those who see it through.
+        let is_longer = |old: &RatePlan| {
+            let exceeds = |interval| held.terms.price.interval.cmp_length(interval).is_gt();
+            exceeds(old.terms.price.interval) || (exceeds(Interval::MONTH) && !granted.cuts_short(old))
+        };
+        place.free_ride(held.slot) > granted.free_ride(held.slot)
+            || (place.cuts_short(held) && granted.before.held(held.slot).is_some_and(is_longer))
     };
     let stretches = |held: &RatePlan| place.discount(context, held.slot, at) > granted.discount(context, held.slot, at);
     if place.before.rate_plans.iter().any(is_worth_more) || place.change.state.rate_plans.iter().any(stretches) {

@@ -156,15 +156,17 @@ impl<'a> Granted<'a> {
             |it: &&RatePlan| (&it.plan.id, it.terms.price.interval) == (&held.plan.id, held.terms.price.interval);
         let own = |state: &State| state.held(held.slot).filter(is_same).map(price);
         let soon = granted.states_within(day, day + 366).filter_map(own).min();
-        let mut earlier = granted.states_within(self.since, day).rev().flat_map(|state| &state.rate_plans);
-        let higher = earlier.find(|it| it.plan.id == held.plan.id).filter(|it| price(it) > granted.catalog_price(it));
+        let mut on_plan = granted.state_on(day).rate_plans.iter().filter(|it| it.plan.id == held.plan.id);
+        let higher = on_plan.find(|it| price(it) > granted.catalog_price(it));
         let higher = higher.map_or(0, |it| price(it) * nominal_length(held) / nominal_length(it));
         let unit = match own(granted.state_on(day)) {
             Some(own) => soon.unwrap_or(own),
             None => granted.catalog_price(held).max(higher).min(soon.unwrap_or(i128::MAX)),
         };
-        let percent = granted.states_within(day, i64::MAX).filter_map(|state| {
-            match state.conditions.off(held.slot, state.held(held.slot)?.span.start)? {
+        let waiting = granted.subscription.waiting.iter().map(|waiting| &waiting.state);
+        let percent = granted.states_within(self.since, i64::MAX).chain(waiting).filter_map(|state| {
+            let span = state.held(held.slot).map(|it| it.span).filter(|span| day < day_of(span.end))?;
+            match state.conditions.off(held.slot, span.start)? {
                 Off::Percent(percent) => i128::try_from(percent.to_decimal()).ok(),
                 Off::Amount(_) => None,
             }
@@ -181,13 +183,21 @@ impl<'a> Granted<'a> {
             let amount = i128::try_from(amount.0).unwrap() * 100 * CENT;
             Some(amount * i128::from(days[1] - days[0]) / days_in_period(granted, base))
         };
-        self.turns(granted, end.max(granted.today)).windows(2).filter_map(taken).sum::<i128>() * 11 / 10
+        let counted = granted.by_staff.iter().map(|(_, grant, _)| match grant {
+            Grant::AmountOff(amount, Some(periods)) => i128::from(amount * periods) * 100 * CENT,
+            _ => 0,
+        });
+        let by_day = self.turns(granted, end.max(granted.today)).windows(2).filter_map(taken).sum::<i128>();
+        by_day.max(counted.sum()) * 11 / 10
     }
 
     fn lost_change(&self, future: &World, end: i64) -> Option<String> {
         let due = |world: &'_ World, id| world.fallen_due.iter().find(|(due, ..)| *due == id).cloned();
         self.scheduled.iter().filter(|(id, _)| !future.cancelled.contains(id)).find_map(|(id, grant)| {
             let granted: Vec<_> = self.futures.iter().filter_map(|it| due(it, *id)).collect();
+            if self.futures.iter().any(|it| it.subscription.waiting.iter().any(|waiting| waiting.record.id == *id)) {
+                return None;
+            }
             let day = granted.iter().map(|(_, day, _)| *day).max().filter(|day| *day < end)?;
             // A new price may go with its plan, and the days' prices show whether it was escaped.
             if matches!(grant, Grant::Price(_) | Grant::Rise(_)) || future.state_on(day).ended_at.is_some() {
@@ -215,7 +225,8 @@ impl<'a> Granted<'a> {
                 return Some("it ends without may_end".into());
             }
             let is_longer = granted().all(|state| nominal_length(state.base()) < nominal_length(base));
-            (day < day_of(base.span.end) && is_longer).then(|| "a longer period is refunded".into())
+            (day < day_of(base.span.end) && is_longer && !base.span.paid.is_zero())
+                .then(|| "a longer period is refunded".into())
         })
     }
 }

@@ -7,7 +7,7 @@ mod world;
 
 use proptest::{
     prop_assert_eq,
-    test_runner::{Config, RngSeed, TestRunner},
+    test_runner::{Config, RngSeed, TestError, TestRunner},
 };
 
 use moves::{Ask, Edit, Grant, History, Move, Start, When};
@@ -52,8 +52,9 @@ fn no_history_gains_anything() {
         prop_assert_eq!(gain(&history), None);
         Ok(())
     });
-    if let Err(found) = outcome {
-        panic!("{found}");
+    match outcome {
+        Err(TestError::Fail(_, history)) => panic!("{:?} in {history:?}", gain(&history)),
+        outcome => outcome.unwrap(),
     }
 }
 

@@ -46,7 +46,7 @@ impl Ask {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Edit {
     pub add_on: bool,
     pub plan: Option<usize>,
@@ -56,6 +56,23 @@ pub struct Edit {
     pub resets: Option<bool>,
     pub by_calendar: Option<bool>,
     pub buys_days: bool,
+}
+
+/// Only what it states, so that a shrunk history is easy to read.
+impl std::fmt::Debug for Edit {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let stated = [
+            self.add_on.then(|| "add-on".into()),
+            self.plan.map(|plan| format!("plan {plan}")),
+            self.seats.map(|seats| format!("{seats} seats")),
+            self.interval.map(|(period, count)| format!("{count} {period}")),
+            self.once.map(|once| format!("once: {once}")),
+            self.resets.map(|resets| format!("resets: {resets}")),
+            self.by_calendar.map(|by_calendar| format!("by calendar: {by_calendar}")),
+            self.buys_days.then(|| "buys days".into()),
+        ];
+        write!(f, "({})", stated.into_iter().flatten().collect::<Vec<String>>().join(", "))
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
