@@ -116,8 +116,11 @@ async fn a_pilot_a_year_and_a_few_cents_cannot_be_turned_into_more() {
     api.customer("pilot-order").await.order("pilot-order", recurring).await.is(201);
 
     api.set_clock("2025-04-30").await;
-    let (customer, once) =
-        (api.customer("annual").await, json!({"billing_cycle": "calendar", "billing_cadence": "ONETIME"}));
+    let (customer, once) = (
+        api.token("annual", json!({"may_end": true})).await,
+        json!({"billing_cycle": "calendar", "billing_cadence": "ONETIME"}),
+    );
+    api.customer("annual").await.change("annual", to("pro", once.clone())).await.fails(403, "forbidden");
     customer.change("annual", at_once(to("pro", once.clone()))).await.fails(403, "forbidden");
     let waits = json!({"status": "scheduled", "first_interval_starts": "2026-04-01", "credit_amount": "0.00"});
     assert_has(&customer.change("annual", to("pro", once)).await.is(201), waits);
@@ -127,7 +130,7 @@ async fn a_pilot_a_year_and_a_few_cents_cannot_be_turned_into_more() {
     assert_has(&record, json!({"credit_days_applied": 0, "next_interval_starts": "2025-05-30", "due_now": "2999.67"}));
 
     // The end of a one-time base plan would refund most of the add-on's year.
-    let customer = api.customer("add-on").await;
+    let customer = api.token("add-on", json!({"may_end": true})).await;
     for timed in [at_once, at_period_end] {
         customer
             .change("add-on", timed(to("max", json!({"billing_cadence": "ONETIME"}))))

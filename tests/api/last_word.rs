@@ -51,7 +51,8 @@ async fn options_state_seats_alone_and_offer_the_way_back() {
     assert_eq!(api.ahead("s", 1).await, ["2025-05-01 40.00"]);
 
     let back = option(&customer, "pro", "limit=50").await;
-    assert_has(&back, merged(json!({"current": true}), withdraws(&downgrade, "cancelled", &["plan", "interval"])));
+    let displaces = json!([{"change_id": downgrade["id"], "withdrawn": ["plan"]}, {"withdrawn": []}]);
+    assert_has(&back, json!({"current": true, "displaces": displaces}));
     let record = customer.order("s", back["order"].clone()).await.is(201);
     assert_has(&record, json!({"status": "applied", "lines": [], "due_now": "0.00"}));
     assert_eq!(api.ahead("s", 1).await, ["2025-05-01 120.00"]);
@@ -152,12 +153,12 @@ async fn the_day_of_resuming_moves_either_way_and_uses_up_no_discount() {
 async fn an_order_that_alters_no_figure_of_a_waiting_change_raises_no_event() {
     let world = on_pro(1).await;
     let api = &world.api;
-    let planned = api.place("s", on("2025-06-01", change(json!({"plan_id": "max"}))), json!({})).await;
+    let planned = api.place("s", on("2025-06-16", change(json!({"plan_id": "max"}))), json!({})).await;
     let added = api.place("s", act("add", json!({"plan_id": "extra"})), json!({"displaces": []})).await;
     api.undo("revert", &added).await.is(200);
     api.place("s", act("add", json!({"plan_id": "extra", "quantity": 2})), json!({"displaces": []})).await;
-    api.set_clock("2025-06-02").await;
-    assert_eq!(api.billed("s").await.last().unwrap(), "2025-06-01 102.00");
+    api.set_clock("2025-06-17").await;
+    assert_eq!(api.billed("s").await.last().unwrap(), "2025-06-16 30.00");
     assert_has(
         &api.events_of(&planned).await.into(),
         json!([{"type": "change.scheduled", "data": planned}, {"type": "change.applied"}]),

@@ -171,21 +171,20 @@ async fn a_repeated_cancel_or_confirmation_keeps_its_answer_under_its_key() {
 }
 
 #[tokio::test]
-async fn a_change_that_came_back_and_applied_does_not_come_back_again() {
+async fn a_displaced_change_comes_back_only_with_the_one_that_displaced_it() {
     let world = World::mid_april().await;
     let api = &world.api;
     let annual = api.order("s", on("2025-04-20", change(json!({"billing_period": "ANNUAL"})))).await.is(201);
     let seats = api.order("s", at_period_end(change(json!({"quantity": 5})))).await.is(201);
-    // The ending cancels the seats, which wait for 2026. Without the year they wait only for May, before the ending.
+    // The ending cancels the seats, which wait for 2026. Without the year they would come before it.
     let ending = api.order("s", on("2025-06-10", act("end", json!({})))).await.is(201);
     api.undo("cancel", &annual).await.is(200);
-    api.set_clock("2025-05-02").await;
-    api.order("s", at_once(change(json!({"quantity": 7})))).await.is(201);
+    assert_has(&api.reread(&seats).await, json!({"status": "cancelled"}));
 
     api.set_clock("2025-06-11").await;
     api.undo("revert", &ending).await.is(200);
-    assert_has(&api.reread(&seats).await, json!({"status": "applied", "effective_at": "2025-05-01T00:00:00Z"}));
-    assert_has(&api.subscription("s").await, json!({"quantity": 7, "scheduled_change_ids": []}));
+    assert_has(&api.reread(&seats).await, json!({"status": "scheduled", "effective_at": "2025-07-01T00:00:00Z"}));
+    assert_eq!(api.ahead("s", 1).await, ["2025-07-01 50.00"]);
     world.assert_verified().await;
 }
 

@@ -54,7 +54,7 @@ async fn an_honest_customer_keeps_a_discount_for_every_period_that_fits() {
     // From April 16, two whole months end before July 1.
     customer.change("s", to("max", json!({"quantity": 3}))).await.is(201);
     assert_eq!(world.api.ahead("s", 2).await, ["2025-05-16 135.00", "2025-06-16 270.00"]);
-    let options = customer.all("/subscriptions/s/options").await;
+    let options = customer.all("/subscriptions/s/options?limit=50").await;
     let annual = options.iter().find(|it| it["plan_id"] == "max" && it["billing_period"] == "ANNUAL").unwrap();
     assert!(annual["period_amount"] == "2700.00" && annual["warnings"][0].is_string(), "{annual}");
     world.assert_verified().await;

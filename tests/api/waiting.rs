@@ -26,7 +26,8 @@ async fn twelve_wait_and_take_effect_by_instant_then_as_accepted() {
         json!({"quantity": 2}),
     ];
     for (place, fields) in in_may.into_iter().enumerate() {
-        ids.insert(place, api.place("s", at_period_end(change(fields)), json!({})).await["id"].take());
+        let order = merged(at_period_end(change(fields)), json!({"keep_pending": true}));
+        ids.insert(place, api.place("s", order, json!({})).await["id"].take());
     }
     assert_has(&api.subscription("s").await, json!({"scheduled_change_ids": ids, "pending_change_id": null}));
     let thirteenth = api.order("s", on("2026-01-01", change(json!({"quantity": 13})))).await;

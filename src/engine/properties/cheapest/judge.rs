@@ -165,7 +165,8 @@ impl<'a> Granted<'a> {
         };
         let waiting = granted.subscription.waiting.iter().map(|waiting| &waiting.state);
         let percent = granted.states_within(self.since, i64::MAX).chain(waiting).filter_map(|state| {
-            let span = state.held(held.slot).map(|it| it.span).filter(|span| day < day_of(span.end))?;
+            let is_for_good = state.ended_at.is_some() && state.conditions.discount?.ends_at.is_none();
+            let span = state.held(held.slot).map(|it| it.span).filter(|span| is_for_good || day < day_of(span.end))?;
             match state.conditions.off(held.slot, span.start)? {
                 Off::Percent(percent) => i128::try_from(percent.to_decimal()).ok(),
                 Off::Amount(_) => None,
@@ -174,7 +175,7 @@ impl<'a> Granted<'a> {
         unit * i128::from(held.terms.quantity.get()) * (100 - percent.max().unwrap_or(0)) / 100
     }
 
-    /// All that a fixed discount can take off. A tenth more allows for months of different lengths.
+    /// At least all that a fixed discount can take off: it may come sooner, and months differ in length.
     fn fixed_discount(&self, granted: &World, end: i64) -> i128 {
         let taken = |days: &[i64]| {
             let state = granted.state_on(days[0]);
@@ -185,10 +186,11 @@ impl<'a> Granted<'a> {
         };
         let counted = granted.by_staff.iter().map(|(_, grant, _)| match grant {
             Grant::AmountOff(amount, Some(periods)) => i128::from(amount * periods) * 100 * CENT,
+            Grant::AmountOff(amount, None) => i128::from(*amount) * 100 * CENT,
             _ => 0,
         });
         let by_day = self.turns(granted, end.max(granted.today)).windows(2).filter_map(taken).sum::<i128>();
-        by_day.max(counted.sum()) * 11 / 10
+        (by_day + counted.sum::<i128>()) * 11 / 10
     }
 
     fn lost_change(&self, future: &World, end: i64) -> Option<String> {
@@ -221,7 +223,10 @@ impl<'a> Granted<'a> {
         let stops = future.states.windows(2).filter(stops).filter(|pair| (self.since + 1..end).contains(&pair[1].0));
         stops.map(|pair| (pair[1].0, pair[0].1.base(), &pair[1].1)).find_map(|(day, base, after)| {
             let granted = || self.futures.iter().flat_map(|it| it.states_within(day - 1, i64::MAX));
-            if !future.may_end && after.ended_at.is_some() && granted().all(|state| state.ended_at.is_none()) {
+            let is_to_end = |it: &World| {
+                it.subscription.waiting.last().map_or(&it.subscription.state, |last| &last.state).ends_at().is_some()
+            };
+            if !future.may_end && after.ended_at.is_some() && !self.futures.iter().any(is_to_end) {
                 return Some("it ends without may_end".into());
             }
             let is_longer = granted().all(|state| nominal_length(state.base()) < nominal_length(base));

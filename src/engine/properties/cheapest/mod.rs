@@ -107,7 +107,7 @@ fn the_judge_sees_service_that_is_given_away() {
     let plans = world::catalog();
     let period = BillingPeriod::Monthly;
     let start = Start { plan: PRO, period, seats: 1, price: None, add_on: false, trial: false, may_end: true };
-    for grant in [Grant::Price(29), Grant::PercentOff(10, Some(1)), Grant::AmountOff(1, None), Grant::FreeUpgrade] {
+    for grant in [Grant::Price(29), Grant::PercentOff(10, Some(1)), Grant::AmountOff(1, Some(1)), Grant::FreeUpgrade] {
         let mut world = world::World::start(&plans, start);
         let granted = judge::Granted::by(&world);
         assert!(world.grant(grant, When::Now) && granted.gain_in(&world).is_some(), "{grant:?}");
