@@ -67,6 +67,7 @@ struct DeliveryQuery {
     /// Default 100.
     #[param(minimum = 1, maximum = 1000)]
     limit: Option<i64>,
+    /// The `next_cursor` of the page before.
     cursor: Option<String>,
 }
 

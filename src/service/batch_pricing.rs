@@ -110,7 +110,7 @@ pub(super) fn digest(before: &State, decision: &Decision) -> [u8; 16] {
     fingerprint::batch_row(decision, shown.into_iter().chain(displaced))
 }
 
-/// The waiting changes that the decision cancels or withdraws.
+/// The waiting changes that the decision cancels.
 fn displaced(decision: &Decision) -> impl Iterator<Item = Uuid> {
     decision.record.displaces.iter().filter(|it| it.outcome != Outcome::Repriced).map(|it| it.change_id)
 }

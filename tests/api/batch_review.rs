@@ -44,10 +44,7 @@ async fn the_review_counts_what_it_stacks_on_and_displaces() {
     assert_has(&api.batch_rows(&batch, "").await, json!([true, true, false, false].map(|it| json!({"stacked": it}))));
 
     let batch = api.priced_order(json!({}), at_once(change(json!({"plan_id": "pro"})))).await;
-    assert_has(
-        &batch,
-        json!({"stacked": 0, "displaced": 2, "warnings": ["This cancels or withdraws 2 waiting changes."]}),
-    );
+    assert_has(&batch, json!({"stacked": 0, "displaced": 2, "warnings": ["This cancels 2 waiting changes."]}));
     assert_has(&api.batch_rows(&batch, "").await, json!([1, 1, 0, 0].map(|it| json!({"displaced": it}))));
 }
 
@@ -74,6 +71,26 @@ async fn a_row_that_comes_out_as_reviewed_is_committed_whatever_came_between() {
         }
         world.assert_verified().await;
     }
+}
+
+#[tokio::test]
+async fn a_hold_that_is_left_open_keeps_no_waiting_row_from_being_committed() {
+    let world = World::mid_april().await;
+    let api = &world.api;
+    api.subscribe("early", "basic", json!({})).await;
+    let seats = merged(change(json!({"quantity": 2})), json!({"hold": true}));
+    let early = api.customer("early").await.order("early", seats.clone()).await.is(201);
+    let batch = api.priced_order(json!({}), from("2025-06-01")).await;
+    api.customer("s").await.order("s", seats).await.is(201);
+    assert_has(&api.run_batch("commit", &batch).await, json!({"committed": 2, "refused": 0, "skipped": 0}));
+
+    // One pays for its second seat, which the rise then reaches too. The other lets its hold lapse.
+    api.undo("confirm", &early).await.is(200);
+    api.set_clock("2025-06-20").await;
+    for (id, amount) in [("early", "22.00"), ("s", "11.00")] {
+        assert_has(&api.subscription(id).await, json!({"period_amount": amount}));
+    }
+    world.assert_verified().await;
 }
 
 #[tokio::test]

@@ -75,7 +75,7 @@ pub(crate) struct BatchRow {
     pub not_billed: bool,
     /// A waiting change alters the same price.
     pub stacked: bool,
-    /// The waiting changes that it cancels or withdraws.
+    /// The waiting changes that it cancels.
     pub displaced: i16,
 }
 
