@@ -10,9 +10,13 @@ pub mod engine;
 #[cfg(feature = "service")]
 mod cli;
 #[cfg(feature = "service")]
+mod compat;
+#[cfg(feature = "service")]
 mod http;
 #[cfg(feature = "service")]
 mod jobs;
+#[cfg(feature = "service")]
+mod model;
 #[cfg(feature = "service")]
 mod service;
 #[cfg(feature = "service")]

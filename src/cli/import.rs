@@ -11,9 +11,10 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::{database::DatabaseArgs, log::say};
 use crate::{
+    model::Answer,
     service::{Call, Clock, Error, Service},
     sheet::{DateOrder, DecimalMark, Encoding, MAX_BYTES, Mapping, Units},
-    store::{Access, Answer},
+    store::Access,
     wire::import::{ImportOptions, ImportResult, PlanImportResult, Reading},
 };
 

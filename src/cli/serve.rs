@@ -14,8 +14,8 @@ use super::{database::DatabaseArgs, log::say};
 use crate::{
     http::{self, Access, ApiKeys, App, Threads},
     jobs::{Jobs, Webhooks},
+    model::EventTypes,
     service::{Call, Clock, DEMO_SUBSCRIPTION, Service},
-    store::EventTypes,
 };
 
 #[derive(clap::Args)]

@@ -6,7 +6,7 @@ use axum::body::Bytes;
 use metrics_exporter_prometheus::PrometheusHandle;
 use utoipa_axum::router::OpenApiRouter;
 
-use super::auth::Access;
+use super::access::auth::Access;
 use crate::service::Service;
 
 pub(crate) struct App {

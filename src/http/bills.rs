@@ -11,9 +11,10 @@ use super::{
 };
 use crate::{
     engine::{Id, Moment, keywords},
+    model::BillId,
     service::{Caller, Error, Result},
     wire::{
-        bills::{Bill, BillId, UpcomingBill},
+        bills::{Bill, UpcomingBill},
         events::EventId,
         page::{Page, Paging},
     },

@@ -10,8 +10,8 @@ use super::{
     reply::{Reply, ok},
 };
 use crate::{
+    model::{DeliveryStatus, EventTypes},
     service::Caller,
-    store::{DeliveryStatus, EventTypes},
     wire::{
         events::{AnyEvent, EventId, Retried, WebhookDelivery},
         page::{Page, Paging},

@@ -13,12 +13,11 @@ use serde::{
 };
 
 use crate::{
+    model::{Code, IdempotencyKey},
     service::{Call, Caller, Error, Precondition, Result},
-    store::IdempotencyKey,
     wire::{
         fingerprint,
         json::{field_fault, parse_object},
-        problem::Code,
     },
 };
 

@@ -15,19 +15,17 @@ use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::{
+    access::guard::{broken_body, slow_body},
     app::{Routes, State},
     extract::{Conditions, Flag, Query, media_type},
-    guard::{broken_body, slow_body},
     reply::{Reply, ok},
 };
 use crate::{
     engine::Refusal,
+    model::Code,
     service::{Call, Error, Result, Service},
     sheet::{DateOrder, DecimalMark, Encoding, MAX_BYTES, Mapping, SheetError, Units},
-    wire::{
-        import::{ImportOptions, ImportResult, PlanImportResult},
-        problem::Code,
-    },
+    wire::import::{ImportOptions, ImportResult, PlanImportResult},
 };
 
 const WORKBOOK: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";

@@ -15,8 +15,8 @@ use super::{
     extract::{Named, Nothing, Query},
 };
 use crate::{
+    model::Code,
     service::{Error, Result},
-    wire::problem::Code,
 };
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \

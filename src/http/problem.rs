@@ -7,11 +7,9 @@ use axum::{
 
 use crate::{
     engine::Id,
+    model::Code,
     service::Error,
-    wire::{
-        json::to_json,
-        problem::{Code, Problem},
-    },
+    wire::{json::to_json, problem::Problem},
 };
 
 pub(super) const MEDIA_TYPE: &str = "application/problem+json";

@@ -6,7 +6,7 @@ use axum::{
 };
 use serde::Serialize;
 
-use crate::{store::Answer, wire::json::to_json};
+use crate::{model::Answer, wire::json::to_json};
 
 pub(super) type Reply = crate::service::Result<Answer>;
 

@@ -11,18 +11,18 @@ use axum::{
 use tower_http::{catch_panic::CatchPanicLayer, cors::CorsLayer};
 
 use super::{
+    access::guard::{Gate, guard},
     app::{App, Routes},
-    batches, bills, changes, events, flexprice,
-    guard::{Gate, guard},
-    import, lifecycle, observe, pages, plans, report, spec, subscriptions, system,
+    batches, bills, changes, events, flexprice, import, pages, plans,
+    server::observe,
+    spec, subscriptions, system,
 };
-use crate::{service::Error, wire::problem::Code};
+use crate::{model::Code, service::Error};
 
 fn groups() -> [(Gate, Routes); 4] {
     let merged = |all: Vec<Routes>| all.into_iter().fold(Routes::new(), Routes::merge);
     let ordinary = vec![
         changes::routes(),
-        lifecycle::routes(),
         subscriptions::routes(),
         bills::routes(),
         plans::routes(),
@@ -34,7 +34,7 @@ fn groups() -> [(Gate, Routes); 4] {
     [
         (Gate::Public, system::probes().merge(pages::routes())),
         (Gate::Ordinary, merged(ordinary)),
-        (Gate::Cohort, batches::routes().merge(report::routes())),
+        (Gate::Cohort, batches::routes()),
         (Gate::Upload, import::routes()),
     ]
 }
@@ -59,7 +59,7 @@ pub(super) fn router(app: Arc<App>) -> Router {
     if !app.access.origins.is_empty() {
         router = router.layer(cors(&app.access.origins));
     }
-    router.layer(from_fn(observe::observe)).with_state(app)
+    router.layer(from_fn(observe)).with_state(app)
 }
 
 fn cors(origins: &[HeaderValue]) -> CorsLayer {

@@ -17,11 +17,9 @@ use utoipa::{
 
 use super::{flexprice::error as flexprice, problem};
 use crate::{
-    store::DeliveryStatus,
-    wire::{
-        flexprice::error::FlexpriceError,
-        problem::{Code, Problem},
-    },
+    compat::flexprice::error::FlexpriceError,
+    model::{Code, DeliveryStatus},
+    wire::problem::Problem,
 };
 
 #[derive(OpenApi)]

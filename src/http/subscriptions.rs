@@ -12,14 +12,14 @@ use super::{
 };
 use crate::{
     engine::{Id, Label, Quantity, Status},
+    model::{Answer, StoredSubscription},
     service::Caller,
-    store::{Answer, StoredSubscription, SubscriptionFilter},
+    store::SubscriptionFilter,
     wire::{
-        options::PlanOption,
+        access::{NewToken, Token},
+        changes::PlanOption,
         page::{Page, Paging},
-        signup::NewSubscription,
-        subscriptions::{Subscription, SubscriptionPatch},
-        tokens::{NewToken, Token},
+        subscriptions::{NewSubscription, Subscription, SubscriptionPatch},
     },
 };
 

@@ -13,11 +13,9 @@ use super::{
     reply::{Reply, ok},
 };
 use crate::{
+    model::Code,
     service::{Caller, Clock, Error, Result},
-    wire::{
-        problem::Code,
-        system::{Health, Identity, Role, TestClock},
-    },
+    wire::system::{Health, Identity, Role, TestClock},
 };
 
 pub(super) fn probes() -> Routes {

@@ -17,8 +17,9 @@ use tokio::sync::Semaphore;
 use tokio_util::task::TaskTracker;
 
 use crate::{
+    model::{DeliveryStatus, Event, EventTypes},
     service::{Result, Service},
-    store::{Attempt, DeliveryStatus, Event, EventTypes, StoreError},
+    store::{Attempt, StoreError},
     wire::{
         events::{AnyEvent, EventId},
         json::to_json,

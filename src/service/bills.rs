@@ -4,14 +4,14 @@ use std::future::ready;
 
 use super::{
     access::{Call, Caller},
+    commit::passing_time,
     core::Service,
     error::{Error, Result},
-    moves::passing_time,
 };
 use crate::{
     engine::{Id, Instant},
-    store::{Answer, DueCursor, Lookup, StoredBill},
-    wire::bills::BillId,
+    model::{Answer, BillId, StoredBill},
+    store::{DueCursor, Lookup},
 };
 
 const CHUNK_SUBSCRIPTIONS: i64 = 1000;

@@ -3,15 +3,14 @@
 use std::sync::{Arc, atomic::AtomicBool};
 
 use super::{
-    access::Call,
+    access::{Call, Signer},
     clock::Clock,
     error::{Error, Result},
-    signer::Signer,
 };
 use crate::{
     engine::Instant,
-    store::{Answer, Store, StoredAnswer, Transaction},
-    wire::problem::Code,
+    model::{Answer, Code, StoredAnswer},
+    store::{Store, Transaction},
 };
 
 pub(crate) struct Service {

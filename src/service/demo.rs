@@ -5,8 +5,8 @@ use serde_json::json;
 use super::{access::Call, core::Service, error::Result};
 use crate::{
     engine::{BillingPeriod, Interval, Money, Price},
-    store::Answer,
-    wire::{json::parse_object, plans::PlanEdit, problem::Code, signup::NewSubscription},
+    model::{Answer, Code},
+    wire::{json::parse_object, plans::PlanEdit, subscriptions::NewSubscription},
 };
 
 pub(crate) const DEMO_SUBSCRIPTION: &str = "acme";

@@ -2,8 +2,8 @@
 
 use crate::{
     engine::Refusal,
+    model::{Code, Fault},
     store::StoreError,
-    wire::problem::{Code, Fault},
 };
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;

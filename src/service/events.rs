@@ -5,7 +5,7 @@ use super::{
     core::Service,
     error::{Error, Result},
 };
-use crate::store::{Answer, Delivery, DeliveryStatus, Event, EventTypes};
+use crate::model::{Answer, Delivery, DeliveryStatus, Event, EventTypes};
 
 impl Service {
     /// The events after a place in the log.

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     engine::Id,
-    store::{Answer, StoredPlan},
+    model::{Answer, StoredPlan},
     wire::plans::PlanEdit,
 };
 

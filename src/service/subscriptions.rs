@@ -6,18 +6,17 @@ use uuid::Uuid;
 
 use super::{
     access::{Call, Caller, Grant},
+    commit::catching_up,
     core::Service,
     error::{Error, Result},
-    moves::catching_up,
 };
 use crate::{
     engine::{Id, Instant},
-    store::{Answer, Lookup, StoredSubscription, SubscriptionFilter},
+    model::{Answer, Code, StoredSubscription},
+    store::{Lookup, SubscriptionFilter},
     wire::{
-        problem::Code,
-        signup::NewSubscription,
-        subscriptions::SubscriptionPatch,
-        tokens::{NewToken, Token, TokenAccess},
+        access::{NewToken, Token, TokenAccess},
+        subscriptions::{NewSubscription, SubscriptionPatch},
     },
 };
 

@@ -10,15 +10,12 @@ use sqlx::{Executor, Row, postgres::PgRow};
 use super::{
     database::{Store, Transaction},
     error::{Result, StoreError},
-    format::{
-        bill::{StoredBill, bill_columns},
-        change::{Change, change_columns},
-        document,
-        event::EventType,
-        subscription::StoredSubscription,
-    },
+    format::{bill::bill_columns, change::change_columns, document},
 };
-use crate::engine::{Id, Instant, State};
+use crate::{
+    engine::{Id, Instant, State},
+    model::{Change, EventType, StoredBill, StoredSubscription},
+};
 
 pub(crate) struct History {
     pub stored: Arc<StoredSubscription>,

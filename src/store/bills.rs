@@ -2,12 +2,11 @@
 
 use sqlx::Row;
 
-use super::{
-    database::Store,
-    error::Result,
-    format::bill::{StoredBill, bill_columns},
+use super::{database::Store, error::Result, format::bill::bill_columns};
+use crate::{
+    engine::{Id, Instant},
+    model::StoredBill,
 };
-use crate::engine::{Id, Instant};
 
 impl Store {
     /// Newest first, from the one numbered `from`.

@@ -7,10 +7,13 @@ use uuid::Uuid;
 use super::{
     database::Store,
     error::Result,
-    format::change::{Change, ChangeStatus, change_columns, status_at},
+    format::change::{change_columns, status_at},
     table::Bindings,
 };
-use crate::engine::{Id, Instant};
+use crate::{
+    engine::{Id, Instant},
+    model::{Change, ChangeStatus},
+};
 
 pub(crate) struct ChangeFilter {
     /// As of now.

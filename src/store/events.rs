@@ -2,29 +2,8 @@
 
 use sqlx::{Row, postgres::PgRow};
 
-use super::{
-    database::Store,
-    error::Result,
-    format::{
-        bill::StoredBill,
-        change::Change,
-        event::{EventType, EventTypes},
-    },
-};
-use crate::engine::Instant;
-
-pub(crate) struct Event {
-    pub position: i64,
-    pub kind: EventType,
-    pub created_at: Instant,
-    pub subject: Subject,
-}
-
-pub(crate) enum Subject {
-    /// With the figures that it had then.
-    Change(Box<Change>),
-    Bill(Box<StoredBill>),
-}
+use super::{database::Store, error::Result};
+use crate::model::{Change, Event, EventType, EventTypes, StoredBill, Subject};
 
 /// The first $2 places after `after` whose type matches a pattern in $1. Changes and bills each have an index.
 macro_rules! places_after {

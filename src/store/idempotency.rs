@@ -3,9 +3,10 @@
 use super::{
     database::{Store, Transaction},
     error::Result,
-    format::key::{Answer, IdempotencyKey, KeyRow, StoredAnswer},
+    format::key::KeyRow,
     table::Bindings,
 };
+use crate::model::{Answer, IdempotencyKey, StoredAnswer};
 
 impl Transaction {
     /// Takes the key for this transaction, or waits for the one that holds it and returns its answer.

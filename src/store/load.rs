@@ -6,15 +6,13 @@ use sqlx::{PgConnection, Row, postgres::PgRow};
 
 use super::{
     error::{Result, StoreError},
-    format::{
-        key::{IdempotencyKey, StoredAnswer},
-        plan::StoredPlan,
-        subscription::StoredSubscription,
-    },
     lane::Work,
     table::Bindings,
 };
-use crate::engine::{Id, Label, Plan};
+use crate::{
+    engine::{Id, Label},
+    model::{Catalog, IdempotencyKey, StoredAnswer, StoredPlan, StoredSubscription},
+};
 
 /// What one request needs to read.
 #[derive(Clone)]
@@ -40,63 +38,34 @@ pub(crate) struct Context {
     pub answer: Option<StoredAnswer>,
 }
 
-/// The plans that were asked for, in order of id. There may be others.
+/// A plan that cannot be read fails only what needs it. Each has its id and number.
 #[derive(Default)]
-pub(crate) struct Catalog {
-    plans: Vec<StoredPlan>,
-    /// A plan that cannot be read fails only what needs it. Each has its id and number.
-    unreadable: Vec<([Option<Label>; 2], StoreError)>,
-}
+struct UnreadablePlans(Vec<([Option<Label>; 2], StoreError)>);
 
-impl Catalog {
-    /// An id wins over another plan's number.
-    pub fn plan(&self, key: &str) -> Option<&StoredPlan> {
-        self.by_id(key).or_else(|| self.plans.iter().find(|stored| stored.plan.listing.number.as_deref() == Some(key)))
-    }
-
-    pub fn by_id(&self, id: &str) -> Option<&StoredPlan> {
-        self.plans.binary_search_by_key(&id, |stored| &stored.plan.listing.id).ok().map(|place| &self.plans[place])
-    }
-
-    /// As the engine takes them.
-    pub fn plans(&self) -> Vec<&Plan> {
-        self.plans.iter().map(|stored| &stored.plan).collect()
-    }
-
+impl UnreadablePlans {
     fn check<'a>(&self, mut keys: impl Iterator<Item = &'a str>) -> Result<()> {
-        let named =
-            |key| self.unreadable.iter().find(|(names, _)| names.iter().any(|name| name.as_deref() == Some(key)));
+        let named = |key| self.0.iter().find(|(names, _)| names.iter().any(|name| name.as_deref() == Some(key)));
         keys.find_map(named).map_or(Ok(()), |(_, error)| Err(error.clone()))
-    }
-
-    fn add(&mut self, row: &PgRow) -> Result<()> {
-        match StoredPlan::read(row) {
-            Ok(plan) => self.plans.push(plan),
-            Err(error) => self.unreadable.push(([row.try_get("id")?, row.try_get("name")?], error)),
-        }
-        Ok(())
-    }
-
-    fn subscription(&self, row: &PgRow) -> Result<Arc<StoredSubscription>> {
-        let mut stored = StoredSubscription::read(row)?;
-        if !self.unreadable.is_empty() {
-            self.check(stored.subscription.plan_ids().into_iter())?;
-        }
-        stored.subscription.relist(|id| self.by_id(id).map(|stored| &stored.plan));
-        Ok(Arc::new(stored))
     }
 }
 
 pub(crate) struct Loaded {
     subscriptions: HashMap<Id, PgRow>,
     pub catalog: Arc<Catalog>,
+    unreadable: UnreadablePlans,
     keys: Vec<PgRow>,
 }
 
 impl Loaded {
     /// Parses it on each call, so one that cannot be read fails alone, and a chunk is never in memory twice.
     pub fn subscription(&self, id: &Id) -> Result<Option<Arc<StoredSubscription>>> {
-        self.subscriptions.get(id).map(|row| self.catalog.subscription(row)).transpose()
+        let Some(row) = self.subscriptions.get(id) else { return Ok(None) };
+        let mut stored = StoredSubscription::read(row)?;
+        if !self.unreadable.0.is_empty() {
+            self.unreadable.check(stored.subscription.plan_ids().into_iter())?;
+        }
+        stored.subscription.relist(|id| self.catalog.by_id(id).map(|stored| &stored.plan));
+        Ok(Some(Arc::new(stored)))
     }
 
     fn answer(&self, key: &IdempotencyKey) -> Result<Option<StoredAnswer>> {
@@ -122,7 +91,7 @@ impl Work for Reads {
         let open_plans = lookups.iter().any(|lookup| lookup.open_plans);
         let loaded = read(connection, Wanted { ids: &ids, plans: &plans, open_plans, keys: &keys }).await?;
         let context = |lookup: &Lookup| {
-            loaded.catalog.check(lookup.plans.iter().map(|key| &**key))?;
+            loaded.unreadable.check(lookup.plans.iter().map(|key| &**key))?;
             let answer = lookup.key.as_ref().map(|key| loaded.answer(key)).transpose()?.flatten();
             Ok(Context {
                 subscription: loaded.subscription(&lookup.subscription)?,
@@ -144,7 +113,7 @@ pub(super) struct Wanted<'a> {
 
 pub(super) async fn load(connection: &mut PgConnection, wanted: Wanted<'_>) -> Result<Loaded> {
     let loaded = read(connection, wanted).await?;
-    loaded.catalog.check(wanted.plans.iter().copied())?;
+    loaded.unreadable.check(wanted.plans.iter().copied())?;
     Ok(loaded)
 }
 
@@ -181,15 +150,17 @@ fn statement(wanted: Wanted) -> (String, Bindings) {
 
 async fn read(connection: &mut PgConnection, wanted: Wanted<'_>) -> Result<Loaded> {
     let (sql, bindings) = statement(wanted);
-    let (mut catalog, mut keys) = (Catalog::default(), Vec::new());
+    let (mut plans, mut unreadable, mut keys) = (Vec::new(), UnreadablePlans::default(), Vec::new());
     let mut subscriptions = HashMap::with_capacity(wanted.ids.len());
     for row in bindings.query(sql)?.fetch_all(connection).await? {
         match row.try_get("part")? {
             "subscription" => drop(subscriptions.insert(row.try_get("id")?, row)),
-            "plan" => catalog.add(&row)?,
+            "plan" => match StoredPlan::read(&row) {
+                Ok(plan) => plans.push(plan),
+                Err(error) => unreadable.0.push(([row.try_get("id")?, row.try_get("name")?], error)),
+            },
             _ => keys.push(row),
         }
     }
-    catalog.plans.sort_unstable_by(|one, other| one.plan.listing.id.cmp(&other.plan.listing.id));
-    Ok(Loaded { subscriptions, catalog: Arc::new(catalog), keys })
+    Ok(Loaded { subscriptions, catalog: Arc::new(Catalog::new(plans)), unreadable, keys })
 }

@@ -30,18 +30,9 @@ pub(crate) use changes::{ChangeCursor, ChangeFilter};
 pub(crate) use connection::Access;
 pub(crate) use database::{Store, Transaction};
 pub(crate) use error::StoreError;
-pub(crate) use events::{Event, Subject};
-pub(crate) use format::{
-    bill::StoredBill,
-    change::{Change, ChangeStatus},
-    document::without_nulls,
-    event::{EventType, EventTypes},
-    key::{Answer, IdempotencyKey, StoredAnswer},
-    plan::StoredPlan,
-    subscription::StoredSubscription,
-};
-pub(crate) use load::{Catalog, Loaded, Lookup};
+pub(crate) use format::document::without_nulls;
+pub(crate) use load::{Loaded, Lookup};
 pub(crate) use search::SubscriptionFilter;
 pub(crate) use subscriptions::DueCursor;
-pub(crate) use webhooks::{Attempt, Delivery, DeliveryStatus};
+pub(crate) use webhooks::Attempt;
 pub(crate) use write::Write;

@@ -8,9 +8,12 @@ use uuid::Uuid;
 use super::{
     database::{Store, Transaction},
     error::{Result, StoreError},
-    format::{change::Change, document},
+    format::document,
 };
-use crate::engine::{Id, Intent, Past, Record, State};
+use crate::{
+    engine::{Id, Intent, Past, Record, State},
+    model::Change,
+};
 
 impl Store {
     /// It needs no snapshot in common with the subscription: states never change, and whatever closes a change

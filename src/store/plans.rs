@@ -3,10 +3,9 @@
 use super::{
     database::{Store, Transaction},
     error::Result,
-    format::plan::StoredPlan,
     table::Bindings,
 };
-use crate::engine::Id;
+use crate::{engine::Id, model::StoredPlan};
 
 impl Store {
     pub async fn plans(&self, after: Option<&Id>, limit: i64) -> Result<Vec<StoredPlan>> {

@@ -7,13 +7,11 @@ use std::sync::Arc;
 
 use sqlx::Row;
 
-use super::{
-    database::Store,
-    error::Result,
-    format::subscription::{StoredSubscription, folded},
-    table::Bindings,
+use super::{database::Store, error::Result, format::subscription::folded, table::Bindings};
+use crate::{
+    engine::{Id, Instant, Label, Status},
+    model::StoredSubscription,
 };
-use crate::engine::{Id, Instant, Label, Status};
 
 const MOST_CANDIDATES: i64 = 2000;
 /// How far a search walks in order of id before it reads the table as it lies on disk.

@@ -7,9 +7,12 @@ use sqlx::{Row, types::Json};
 use super::{
     database::{Store, Transaction},
     error::Result,
-    format::subscription::{self, Arrival, StoredSubscription},
+    format::subscription::{self, Arrival},
 };
-use crate::engine::{Id, Instant};
+use crate::{
+    engine::{Id, Instant},
+    model::StoredSubscription,
+};
 
 /// A place in the queue of subscriptions that time has work for.
 pub(crate) type DueCursor = (Instant, Id);

@@ -10,30 +10,10 @@ use super::{
     database::{Store, Transaction},
     error::Result,
     events::places_after,
-    format::event::EventTypes,
 };
-use crate::engine::{Instant, keywords};
-
-keywords! {
-    /// `failed` means that the automatic attempts have run out.
-    pub(crate) enum DeliveryStatus {
-        Pending = "pending",
-        Delivered = "delivered",
-        Failed = "failed",
-    }
-}
+use crate::model::{Delivery, DeliveryStatus, EventTypes};
 
 spelled!(DeliveryStatus);
-
-pub(crate) struct Delivery {
-    /// The event's place in the log.
-    pub position: i64,
-    pub status: DeliveryStatus,
-    pub attempts: i32,
-    pub next_attempt_at: Instant,
-    pub last_attempt_at: Option<Instant>,
-    pub last_error: Option<String>,
-}
 
 /// One claimed try at one event.
 #[derive(Clone, Copy)]

@@ -4,12 +4,15 @@ use uuid::Uuid;
 
 use super::format::{
     bill::BillRow,
-    change::{Change, ChangeRow, ChangeStatus, Figures},
-    event::{EventRow, EventType},
-    key::{Answer, IdempotencyKey, KeyRow},
-    subscription::{Head, StoredSubscription},
+    change::{ChangeRow, Figures},
+    event::EventRow,
+    key::KeyRow,
+    subscription::Head,
 };
-use crate::engine::{Bill, Decision, Effect, Fate, Instant, Label, Metadata, Passage, Subscription};
+use crate::{
+    engine::{Bill, Decision, Effect, Fate, Instant, Label, Metadata, Passage, Subscription},
+    model::{Answer, Change, ChangeStatus, EventType, IdempotencyKey, StoredSubscription},
+};
 
 /// A change of status.
 pub(super) struct Closing {

@@ -7,13 +7,10 @@ use utoipa::{
 };
 use uuid::Uuid;
 
-use super::{
-    bills::{Bill, BillId},
-    records::ChangeRecord,
-};
+use super::{bills::Bill, changes::ChangeRecord};
 use crate::{
     engine::Instant,
-    store::{Delivery, DeliveryStatus, Event, EventType, StoredBill, Subject},
+    model::{BillId, Delivery, DeliveryStatus, Event, EventType, StoredBill, Subject},
 };
 
 /// An event of either kind. A reader that asks for no `types` gets only those of changes.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::tokens::TokenAccess;
+use super::access::TokenAccess;
 use crate::engine::{Id, Instant, Label, keywords};
 
 #[derive(Serialize, ToSchema)]

@@ -3,25 +3,23 @@
 use utoipa_axum::routes;
 
 use crate::{
-    engine::{Id, Timing},
-    http::{
-        app::{App, Routes, State},
-        extract::{Conditions, Json, Named, Nothing, Query},
-        reply::{Reply, ok},
-    },
-    service::{Error, Mode},
-    store::Answer,
-    wire::{
-        change_request::DtoSubscriptionChangeRequest,
+    compat::{
         command::{Command, Operation},
         flexprice::{
             changes::{FlexpriceExecution, FlexpricePreview},
             swap::FlexpriceSwap,
             swap_request::FlexpriceSwapRequest,
         },
-        problem::Code,
-        records::Decided,
+        single_routes::DtoSubscriptionChangeRequest,
     },
+    engine::{Id, Timing},
+    http::{
+        app::{App, Routes, State},
+        extract::{Conditions, Json, Named, Nothing, Query},
+        reply::{Reply, ok},
+    },
+    model::{Answer, Code, Decided},
+    service::{Error, Mode},
 };
 
 pub(crate) fn routes() -> Routes {

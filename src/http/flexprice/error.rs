@@ -3,12 +3,10 @@
 use axum::{http::StatusCode, response::Response};
 
 use crate::{
+    compat::flexprice::error::{FlexpriceError, FlexpriceErrorMessage},
     http::problem,
     service::Error,
-    wire::{
-        flexprice::error::{FlexpriceError, FlexpriceErrorMessage},
-        json::to_json,
-    },
+    wire::json::to_json,
 };
 
 pub(crate) const PREFIX: &str = "/flexprice/v1";

@@ -7,22 +7,18 @@ use uuid::Uuid;
 
 use super::error::PREFIX;
 use crate::{
+    compat::flexprice::schedules::{
+        FlexpriceCancelRequest, FlexpriceCancellation, FlexpriceSchedule, FlexpriceScheduleStatus, FlexpriceSchedules,
+    },
     engine::{ChangeKind, Id, Instant, Refusal, Subscription},
     http::{
         app::{App, Routes, State},
         extract::{Conditions, Json, Named, Nothing, Query},
         reply::{Reply, ok},
     },
+    model::{Change, ChangeStatus, Code},
     service::{Call, Caller, Error, Result},
-    store::{Change, ChangeStatus},
-    wire::{
-        flexprice::schedules::{
-            FlexpriceCancelRequest, FlexpriceCancellation, FlexpriceSchedule, FlexpriceScheduleStatus,
-            FlexpriceSchedules,
-        },
-        page::Paging,
-        problem::Code,
-    },
+    wire::page::Paging,
 };
 
 pub(crate) fn routes() -> Routes {

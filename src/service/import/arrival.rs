@@ -18,10 +18,9 @@ use crate::{
     },
     sheet::{Ending, GuessedEncoding, Item, Note, SubscriptionRow, json, shifted},
     wire::{
-        discount::NewDiscount,
         fingerprint::short,
         json::to_json,
-        signup::{NewAddOn, NewSubscription},
+        subscriptions::{NewAddOn, NewDiscount, NewSubscription},
     },
 };
 

@@ -11,12 +11,13 @@ use super::{
 };
 use crate::{
     engine::{Id, Label, Metadata, Order, ProrationBehavior, Refusal, Status, Subscription},
+    model::StoredSubscription,
     service::{
+        commit::{catching_up, change_of},
         error::Result,
-        moves::{catching_up, change_of},
     },
     sheet::{Entry, Note, SubscriptionRow},
-    store::{StoredSubscription, Transaction, Write},
+    store::{Transaction, Write},
     wire::{
         fingerprint::short,
         import::{ImportResult, ImportedSubscription},

@@ -12,9 +12,9 @@ use crate::{
         BillingCadence, BillingCycle, Calendar, Currency, Grade, Id, Instant, Interval, Label, Listing, Money, Plan,
         Price, ProrationUnit, Quantity, Refusal, Tariff, Terms, Tier, TiersMode, Zone,
     },
+    model::StoredPlan,
     service::error::Error,
     sheet::{Cost, Entry, Note, PriceRow},
-    store::StoredPlan,
     wire::import::{ImportedPrice, PlanImportResult, PriceOutcome},
 };
 

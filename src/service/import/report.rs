@@ -4,12 +4,10 @@ use std::collections::BTreeMap;
 
 use crate::{
     engine::{Money, Refusal},
+    model::{Code, Fault},
     service::error::Error,
     sheet::{Entry, Note, Outcome, Outline, SheetError},
-    wire::{
-        import::{ImportColumn, ImportGuess, ImportWarning, Reading},
-        problem::{Code, Fault},
-    },
+    wire::import::{ImportColumn, ImportGuess, ImportWarning, Reading},
 };
 
 pub(super) const ROWS_SHOWN: usize = 20;

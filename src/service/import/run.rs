@@ -6,17 +6,14 @@ use tokio::{sync::mpsc, task::spawn_blocking};
 
 use super::{arrival::Setting, book::Book, catalog::Catalog, prices, report::Report};
 use crate::{
+    model::{Answer, Code},
     service::{
         access::{Call, Caller},
         core::Service,
         error::{Error, Result},
     },
     sheet::{Entry, Sheet, SheetError, Subject, SubscriptionRow, Units},
-    store::Answer,
-    wire::{
-        import::{ImportOptions, ImportResult, PlanImportResult},
-        problem::Code,
-    },
+    wire::import::{ImportOptions, ImportResult, PlanImportResult},
 };
 
 const CHUNK_ROWS: usize = 1000;

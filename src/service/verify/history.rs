@@ -3,9 +3,10 @@
 use super::replay;
 use crate::{
     engine::{ChangeKind, Id},
+    model::{ChangeStatus, EventType},
     service::error::Result,
     store::{
-        ChangeStatus, EventType, Store,
+        Store,
         audit::{Entry, History},
     },
 };

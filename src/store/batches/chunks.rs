@@ -6,17 +6,20 @@ use sqlx::Row;
 use uuid::Uuid;
 
 use super::{
-    batch::BatchStatus,
-    order::{BatchOrder, order_columns},
-    rows::{BatchRow, Reviewed, RowResult},
+    order::order_columns,
+    rows::{Reviewed, RowResult},
 };
 use crate::{
     engine::{Id, Label},
+    model::{
+        Change,
+        batches::{BatchOrder, BatchRow, BatchStatus},
+    },
     store::{
         copy::copy_into,
         database::{Store, Transaction},
         error::{Result, StoreError},
-        format::change::{Change, change_columns},
+        format::change::change_columns,
         table::Bindings,
     },
 };

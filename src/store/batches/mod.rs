@@ -7,8 +7,6 @@ mod purge;
 mod report;
 mod rows;
 
-pub(crate) use batch::{Batch, BatchStatus, Totals};
 pub(crate) use chunks::Chunk;
-pub(crate) use order::{BatchFilter, BatchOrder, Instruction};
 pub(crate) use report::{Bucket, RowCursor, RowFilter, RowSort};
-pub(crate) use rows::{BatchRow, Review, Reviewed, RowOutcome, RowResult, Side};
+pub(crate) use rows::{Reviewed, RowResult};

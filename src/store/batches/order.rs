@@ -1,11 +1,10 @@
-//! What a batch was asked to do, and to which subscriptions.
+//! Storing a batch's order, and fixing its cohort.
 
-use serde::{Deserialize, Serialize};
 use sqlx::{Executor, Row, postgres::PgRow, types::Json};
-use uuid::Uuid;
 
 use crate::{
-    engine::{Action, BillingPeriod, ChangeRequest, Currency, Id, Instant, Label, Metadata, Order, Selector},
+    engine::Id,
+    model::batches::{BatchFilter, BatchOrder, Instruction},
     store::{
         database::Transaction,
         error::Result,
@@ -16,48 +15,6 @@ use crate::{
 const CHUNK_ROWS: i64 = 500;
 /// How long the rows of a batch that nobody commits are kept.
 const KEPT_SECONDS: i64 = 7 * 24 * 3_600;
-
-/// Which subscriptions a batch takes: those that meet every condition given.
-#[derive(Clone, Debug, Serialize, Deserialize, utoipa::ToSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct BatchFilter {
-    /// The base plan; or any rate plan, when the change, or the order's first action, has a selector.
-    #[serde(alias = "planId")]
-    pub plan_id: Option<Id>,
-    pub currency: Option<Currency>,
-    #[serde(alias = "billingPeriod")]
-    pub billing_period: Option<BillingPeriod>,
-    #[serde(alias = "billingPeriodCount")]
-    #[schema(minimum = 0, maximum = 1000)]
-    pub billing_period_count: Option<i16>,
-    /// An id that does not exist is reported as a refusal.
-    #[serde(alias = "subscriptionIds", alias = "ids")]
-    pub subscription_ids: Option<Vec<Id>>,
-    /// Subscriptions to leave out, even if they are listed.
-    #[serde(alias = "excludeIds")]
-    pub exclude_ids: Option<Vec<Id>>,
-}
-
-/// What is done to each subscription. Plans are named by id.
-#[derive(Clone, Debug)]
-pub(crate) enum Instruction {
-    Change { target: Id, request: Box<ChangeRequest>, keep_pending: bool },
-    Order(Order),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct BatchOrder {
-    pub id: Uuid,
-    /// Without its `subscription_ids`, once it is stored.
-    pub filter: BatchFilter,
-    pub listed_ids: Option<i32>,
-    pub instruction: Instruction,
-    pub metadata: Metadata,
-    pub created_at: Instant,
-    pub created_by: Label,
-    /// On a retry, the first batch of its line.
-    pub retry_of: Option<Uuid>,
-}
 
 /// What [`BatchOrder::read`] needs of a row called `b`, with its status and who moved it on.
 macro_rules! order_columns {
@@ -89,43 +46,6 @@ impl BatchOrder {
             created_by: row.try_get("created_by")?,
             retry_of: row.try_get("retry_of")?,
         })
-    }
-
-    /// The batch that this one retries, or else itself.
-    pub fn first_try(&self) -> Uuid {
-        self.retry_of.unwrap_or(self.id)
-    }
-
-    /// Whether the filter looks at add-ons as well as at the base plan.
-    pub fn reaches_add_ons(&self) -> bool {
-        let selector = match &self.instruction {
-            Instruction::Change { request, .. } => Some(&request.selector),
-            Instruction::Order(order) => order.actions.first().and_then(Action::selector),
-        };
-        selector.is_some_and(|selector| *selector != Selector::default())
-    }
-
-    /// Whether the filter is judged when the order would take effect, rather than now.
-    pub fn looks_ahead(&self) -> bool {
-        matches!(self.instruction, Instruction::Order(_))
-    }
-
-    /// The one plan that a `change` moves to.
-    pub fn target(&self) -> Option<&Id> {
-        match &self.instruction {
-            Instruction::Change { target, .. } => Some(target),
-            Instruction::Order(_) => None,
-        }
-    }
-}
-
-impl Instruction {
-    /// The plans that it names.
-    pub fn plans(&self) -> Vec<&str> {
-        match self {
-            Self::Change { target, .. } => vec![target],
-            Self::Order(order) => order.plans().map(|id| &**id).collect(),
-        }
     }
 }
 

@@ -6,16 +6,13 @@ use rust_decimal::Decimal;
 use sqlx::Row;
 use uuid::Uuid;
 
-use super::rows::{BatchRow, RowOutcome};
 use crate::{
     engine::{Currency, Id, Instant, Label, Money, keywords},
-    store::{
-        columns::money,
-        database::Store,
-        error::Result,
-        format::change::{ChangeStatus, status_at},
-        table::Bindings,
+    model::{
+        ChangeStatus,
+        batches::{BatchRow, RowOutcome},
     },
+    store::{columns::money, database::Store, error::Result, format::change::status_at, table::Bindings},
 };
 
 const COLUMNS: &str = "batch_id, subscription_id, outcome, cause, detail, customer_id, currency, from_plan_id,

@@ -7,6 +7,7 @@ use sqlx::{Row, postgres::PgRow};
 use super::document::{self, Document, FORMAT};
 use crate::{
     engine::{Bill, BillReason, Id, Instant, Label, ProrationUnit},
+    model::StoredBill,
     store::{error::Result, table::Bindings},
 };
 
@@ -18,17 +19,6 @@ macro_rules! bill_columns {
 }
 
 pub(in crate::store) use bill_columns;
-
-#[derive(Clone, Debug)]
-pub(crate) struct StoredBill {
-    pub subscription_id: Id,
-    /// Its place among the subscription's bills, from 1.
-    pub number: i64,
-    pub customer_id: Option<Label>,
-    /// What its lines' fractions count.
-    pub unit: ProrationUnit,
-    pub bill: Bill,
-}
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

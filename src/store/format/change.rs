@@ -2,30 +2,17 @@
 
 use rust_decimal::Decimal;
 use sqlx::{Row, postgres::PgRow, types::Json};
-use uuid::Uuid;
 
 use super::document::{self, Document, FORMAT};
 use crate::{
-    engine::{Id, Instant, Intent, Label, Metadata, Record, State, keywords},
+    engine::{Id, Instant, Intent, Record, State},
+    model::{Change, ChangeStatus},
     store::{
         columns::spelled,
         error::Result,
         table::{Bindings, Table},
     },
 };
-
-keywords! {
-    /// Where a change is in its life. A `preview` is never stored.
-    pub(crate) enum ChangeStatus {
-        Preview = "preview",
-        Scheduled = "scheduled",
-        Applied = "applied",
-        Cancelled = "cancelled",
-        Reverted = "reverted",
-        Held = "held",
-        Expired = "expired",
-    }
-}
 
 spelled!(ChangeStatus);
 
@@ -44,42 +31,7 @@ pub(in crate::store) fn status_at(now: &str) -> String {
     format!("CASE WHEN status = 'scheduled' AND effective_at <= {now} THEN 'applied' ELSE status END")
 }
 
-/// A record with its author and its fate.
-#[derive(Clone, Debug)]
-pub(crate) struct Change {
-    pub subscription_id: Id,
-    pub customer_id: Option<Label>,
-    pub record: Record,
-    pub metadata: Metadata,
-    pub created_at: Instant,
-    pub created_by: Label,
-    pub batch_id: Option<Uuid>,
-    /// On a reversal, the change that it undoes.
-    pub reverts: Option<Uuid>,
-    /// As stored: see [`Change::status_at`].
-    pub status: ChangeStatus,
-    /// When, and by whom, it was cancelled or reverted.
-    pub closed_at: Option<Instant>,
-    pub closed_by: Option<Label>,
-    /// The reversal that undid it.
-    pub reverted_by: Option<Uuid>,
-}
-
 impl Change {
-    /// A change applies, and a hold expires, at its instant, whether or not the background job has got to it.
-    pub fn status_at(&self, now: Instant) -> ChangeStatus {
-        match self.status {
-            ChangeStatus::Scheduled if self.record.effective_at <= now => ChangeStatus::Applied,
-            ChangeStatus::Held if self.record.expires_at.is_some_and(|expiry| expiry <= now) => ChangeStatus::Expired,
-            status => status,
-        }
-    }
-
-    /// Whether it was accepted to take effect later.
-    pub fn was_scheduled(&self) -> bool {
-        self.created_at < self.record.effective_at
-    }
-
     pub(in crate::store) fn read(row: &PgRow) -> Result<Self> {
         Ok(Self {
             subscription_id: row.try_get("subscription_id")?,

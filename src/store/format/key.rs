@@ -1,23 +1,13 @@
 //! An answer kept under an idempotency key.
 
-use std::sync::Arc;
-
 use sha2::{Digest, Sha256};
 use sqlx::{Row, postgres::PgRow};
 
 use crate::{
-    engine::{Id, Label},
+    engine::Id,
+    model::{Answer, IdempotencyKey, StoredAnswer},
     store::{error::Result, table::Bindings},
 };
-
-/// One caller's key, and the digests of the request that came with it.
-#[derive(Clone, Debug)]
-pub(crate) struct IdempotencyKey {
-    pub caller: Label,
-    pub key: Arc<str>,
-    /// By each recipe, from the first. The last is the one that is stored.
-    pub digests: [[u8; 32]; 2],
-}
 
 impl IdempotencyKey {
     /// The advisory lock that a write holds on the key. Without it, inserting a key would wait for whatever
@@ -42,21 +32,6 @@ impl IdempotencyKey {
             replayed: true,
         }))
     }
-}
-
-/// A successful response, exactly as it was first sent.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Answer {
-    pub status: u16,
-    pub location: Option<String>,
-    pub etag: Option<String>,
-    pub body: Vec<u8>,
-    pub replayed: bool,
-}
-
-pub(crate) enum StoredAnswer {
-    SameRequest(Answer),
-    OtherRequest,
 }
 
 pub(in crate::store) struct KeyRow {

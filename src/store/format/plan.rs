@@ -5,20 +5,13 @@ use sqlx::{PgConnection, Row, postgres::PgRow};
 
 use super::document::{self, Document, FORMAT};
 use crate::{
-    engine::{Instant, Label, Plan},
+    engine::Label,
+    model::StoredPlan,
     store::{
         error::Result,
         table::{Bindings, Table},
     },
 };
-
-#[derive(Clone, Debug)]
-pub(crate) struct StoredPlan {
-    pub plan: Plan,
-    /// Set with or without a grade.
-    pub catalog_group: Option<Label>,
-    pub created_at: Instant,
-}
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

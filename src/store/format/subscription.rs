@@ -4,36 +4,15 @@ use sqlx::{PgConnection, Row, postgres::PgRow, types::Json};
 
 use super::document::{self, Document, FORMAT};
 use crate::{
-    engine::{Currency, Id, Instant, Interval, Label, Metadata, State, Status, Subscription},
+    engine::{Currency, Id, Instant, Interval, State, Status, Subscription},
+    model::StoredSubscription,
     store::{
         error::Result,
         table::{Bindings, Table},
     },
 };
 
-#[derive(Clone, Debug)]
-pub(crate) struct StoredSubscription {
-    pub subscription: Subscription,
-    pub customer_id: Option<Label>,
-    pub metadata: Metadata,
-    pub created_at: Instant,
-    /// How often the row has been written.
-    pub stamp: i64,
-    pub bills_issued: i64,
-    /// On a subscription that has not been written since the upgrade from format 1: when that was.
-    pub bills_from: Option<Instant>,
-}
-
 impl StoredSubscription {
-    pub fn new(
-        subscription: Subscription,
-        customer_id: Option<Label>,
-        metadata: Metadata,
-        created_at: Instant,
-    ) -> Self {
-        Self { subscription, customer_id, metadata, created_at, stamp: 0, bills_issued: 0, bills_from: None }
-    }
-
     /// What a search for a part of a name reads.
     pub(in crate::store) fn folded_names(&self) -> String {
         folded(&format!("{}\n{}", self.subscription.id, self.customer_id.as_deref().unwrap_or_default()))

@@ -11,12 +11,12 @@ use super::{
 };
 use crate::{
     engine::{Conditions, Contract, Id, Instant, Priced, Purse, State, Subscription},
+    model::{Change, ChangeStatus, StoredPlan, StoredSubscription},
     store::{
         error::{Result, StoreError},
         format::{
-            change::{Change, ChangeRow, ChangeStatus},
-            plan::StoredPlan,
-            subscription::{self, Arrival, StoredSubscription},
+            change::ChangeRow,
+            subscription::{self, Arrival},
         },
         table::Bindings,
     },

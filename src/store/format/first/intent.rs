@@ -5,7 +5,7 @@ use crate::{
         Action, AddAction, AnchorMode, Author, ChangeAction, ChangeKind, Intent, Plan, Pricing, Prorate,
         ProrationBehavior, RatePlan, Selector, State, Step, Tariff,
     },
-    store::format::change::Change,
+    model::Change,
 };
 
 pub(super) fn intent(change: &Change, before: &State, after: &State) -> Intent {

@@ -12,13 +12,10 @@ use crate::{
         Line, LineKind, Listing, Money, Percent, Plan, Price, Purse, Quantity, RatePlan, Record, Refusal, Span, State,
         Tariff, Terms,
     },
+    model::{Change, ChangeStatus, StoredPlan},
     store::{
         columns,
         error::{Result, StoreError},
-        format::{
-            change::{Change, ChangeStatus},
-            plan::StoredPlan,
-        },
     },
 };
 

@@ -1,0 +1,9 @@
+//! A batch: one order for a cohort, priced first and committed after review.
+
+mod batch;
+mod order;
+mod rows;
+
+pub(crate) use batch::{Batch, BatchStatus, Cause, Totals};
+pub(crate) use order::{BatchFilter, BatchOrder, Instruction};
+pub(crate) use rows::{BatchRow, Review, RowOutcome, Side};

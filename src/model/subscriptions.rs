@@ -1,0 +1,27 @@
+//! A subscription with what the service keeps beside it.
+
+use crate::engine::{Instant, Label, Metadata, Subscription};
+
+#[derive(Clone, Debug)]
+pub(crate) struct StoredSubscription {
+    pub subscription: Subscription,
+    pub customer_id: Option<Label>,
+    pub metadata: Metadata,
+    pub created_at: Instant,
+    /// How often the row has been written.
+    pub stamp: i64,
+    pub bills_issued: i64,
+    /// On a subscription that has not been written since the upgrade from format 1: when that was.
+    pub bills_from: Option<Instant>,
+}
+
+impl StoredSubscription {
+    pub fn new(
+        subscription: Subscription,
+        customer_id: Option<Label>,
+        metadata: Metadata,
+        created_at: Instant,
+    ) -> Self {
+        Self { subscription, customer_id, metadata, created_at, stamp: 0, bills_issued: 0, bills_from: None }
+    }
+}

@@ -1,0 +1,8 @@
+//! Who is calling, what they may do, and the signatures that prove it.
+
+mod caller;
+mod signer;
+
+pub(crate) use caller::{Call, Caller, Grant, Precondition};
+pub(crate) use signer::TOKEN_PREFIX;
+pub(super) use signer::{Sealed, Signer};

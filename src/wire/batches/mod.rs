@@ -1,0 +1,7 @@
+//! Batches and their rows.
+
+mod batch;
+mod rows;
+
+pub(crate) use batch::{Asked, Batch, NewBatch};
+pub(crate) use rows::{BatchRow, Histogram, HistogramBucket};

@@ -1,0 +1,150 @@
+//! The request for an order.
+
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use utoipa::ToSchema;
+
+use super::actions::OrderAction;
+use crate::{
+    compat::{
+        command::{Command, Operation},
+        zuora::change_plan::ActionChangePlan,
+    },
+    engine::{Action, ChangeAt, Metadata, Moment, Order, ProrationBehavior, Refusal, Rounding, Timing, keywords},
+    wire::json::{parse_object, to_raw},
+};
+
+/// Actions that take effect at one instant, all or none. With no timing, it waits if any of its actions would. A period
+/// is that of the rate plan which the first action names.
+#[derive(Deserialize, Serialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(examples(json!({"actions": [{"type": "change", "plan_id": "pro", "quantity": 3}]})))]
+pub(crate) struct OrderRequest {
+    // Kept as text until each one's `type` is known: serde cannot read a number exactly inside a tagged enum.
+    #[schema(value_type = Vec<RequestedAction>, min_items = 1, max_items = 50)]
+    actions: Vec<Box<RawValue>>,
+    #[serde(alias = "changeAt")]
+    change_at: Option<ChangeAt>,
+    /// May go back to the start of the current period, but not before the last change.
+    #[serde(alias = "effectiveDate")]
+    effective_date: Option<Moment>,
+    /// The first period end on or after this date.
+    #[serde(alias = "notBefore")]
+    not_before: Option<Moment>,
+    /// Default `create_prorations`.
+    #[serde(alias = "prorationBehavior")]
+    proration_behavior: Option<ProrationBehavior>,
+    /// Default `half_up`.
+    round: Option<Rounding>,
+    pub metadata: Option<Metadata>,
+    /// From a dry run of this same request: commits exactly its amounts and dates, or fails as `quote_stale`.
+    pub quote: Option<String>,
+    /// Holds an order that would take effect now until it is confirmed. It may be added to a quoted request.
+    pub hold: Option<bool>,
+    /// Withdraws nothing from the changes that wait.
+    #[serde(alias = "keepPending", skip_serializing_if = "Option::is_none")]
+    keep_pending: Option<bool>,
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(untagged)]
+enum RequestedAction {
+    Own(OrderAction),
+    Zuora(ActionChangePlan),
+}
+
+keywords! {
+    /// What an action does.
+    enum ActionType {
+        Change = "change",
+        Add = "add",
+        Remove = "remove",
+        End = "end",
+        SetTerms = "set_terms",
+        Pause = "pause",
+        Resume = "resume",
+        SetPaid = "set_paid",
+        PayOut = "pay_out",
+        ChangePlan = "ChangePlan",
+    }
+}
+
+impl RequestedAction {
+    fn parse(text: &str) -> Result<Self, Refusal> {
+        #[derive(Deserialize)]
+        struct Typed {
+            r#type: ActionType,
+        }
+        Ok(Self::Own(match parse_object::<Typed>(text)?.r#type {
+            ActionType::Change => OrderAction::Change(parse_object(text)?),
+            ActionType::Add => OrderAction::Add(parse_object(text)?),
+            ActionType::Remove => OrderAction::Remove(parse_object(text)?),
+            ActionType::End => OrderAction::End(parse_object(text)?),
+            ActionType::SetTerms => OrderAction::SetTerms(parse_object(text)?),
+            ActionType::Pause => OrderAction::Pause(parse_object(text)?),
+            ActionType::Resume => OrderAction::Resume(parse_object(text)?),
+            ActionType::SetPaid => OrderAction::SetPaid(parse_object(text)?),
+            ActionType::PayOut => OrderAction::PayOut(parse_object(text)?),
+            ActionType::ChangePlan => return parse_object(text).map(Self::Zuora),
+        }))
+    }
+
+    /// The action, and any timing that it states.
+    fn translate(self) -> Result<(Action, Timing), Refusal> {
+        match self {
+            Self::Own(action) => Ok((action.try_into()?, Timing::ByGrade)),
+            Self::Zuora(action) => action.translate(),
+        }
+    }
+}
+
+impl OrderRequest {
+    /// An order, spelled out again.
+    pub fn restate(order: &Order) -> Self {
+        let (change_at, effective_date) = order.timing.stated();
+        Self {
+            actions: order.actions.iter().map(|action| to_raw(&OrderAction::from(action.clone()))).collect(),
+            change_at,
+            effective_date,
+            not_before: order.not_before,
+            proration_behavior: Some(order.proration),
+            round: order.round,
+            metadata: None,
+            quote: None,
+            hold: None,
+            keep_pending: None,
+        }
+    }
+
+    pub fn to_order(&self) -> Result<Order, Refusal> {
+        let mut order = Order::new(Vec::with_capacity(self.actions.len()));
+        order.timing = Timing::agreed(self.change_at, None, self.effective_date)?;
+        for (index, text) in self.actions.iter().enumerate() {
+            let read = RequestedAction::parse(text.get()).and_then(RequestedAction::translate);
+            let (action, timing) = read.map_err(|refusal| refusal.under(&format!("/actions/{index}")))?;
+            if order.timing == Timing::ByGrade {
+                order.timing = timing;
+            } else if ![Timing::ByGrade, order.timing].contains(&timing) {
+                return Err(Refusal::invalid(&format!("/actions/{index}"), "its timing disagrees with the order's"));
+            }
+            order.actions.push(action);
+        }
+        (order.not_before, order.round) = (self.not_before, self.round);
+        order.proration = self.proration_behavior.unwrap_or(order.proration);
+        order.check()?;
+        Ok(order)
+    }
+
+    pub fn into_command(self) -> Result<Command, Refusal> {
+        let command = Command::new(Operation::Order(Box::new(self.to_order()?)), self.metadata, self.quote);
+        Ok(command.holding(self.hold).keeping_pending(self.keep_pending))
+    }
+}
+
+#[derive(Deserialize, Serialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+#[schema(examples(json!({"metadata": {"payment": "pi_3141"}})))]
+pub(crate) struct Confirmation {
+    /// Added to the record's own.
+    pub metadata: Option<Metadata>,
+}
