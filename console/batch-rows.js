@@ -24,13 +24,26 @@ function outcome(row) {
       badge(row.change_status ?? row.outcome),
       row.moves_interval && h('span.badge.waiting', 'New interval'),
       row.moves_billing_day && h('span.badge.waiting', 'New billing day'),
+      row.stacked && h('span.badge.waiting', 'On top of a waiting price'),
+      row.displaced > 0 && h('span.badge.waiting', `Displaces ${counted(row.displaced, 'change')}`),
     ),
     row.code && h('small', `${cause(row.code)}: ${row.detail}`),
   ];
 }
 
-function due({ first_billing_amount: amount, carry_forward: carried }) {
-  return amount && [money(amount), !isZero(carried) && h('small', `${money(negated(carried))} of credit carried`)];
+/** No bill exists yet for a row that waits, so its own figure is all that there is to show. */
+function due({ due_now: cash, first_billing_amount: own, carry_forward: carried, not_billed: isNotBilled }) {
+  if (!own) return null;
+  if (isNotBilled) return h('small', 'Nothing until billing starts');
+  const movesCash = cash && !isZero(cash);
+  const label = movesCash
+    ? `To ${cash.startsWith('-') ? 'give back' : 'collect'} at once, with any tax`
+    : !isZero(own) && 'On its day, for this change alone, before tax';
+  return [
+    money(movesCash ? cash : own),
+    label && h('small', label),
+    !isZero(carried) && h('small', `${money(negated(carried))} of credit carried`),
+  ];
 }
 
 /** @param {import('./main.js').Visit} visit */
@@ -57,7 +70,7 @@ export async function batchRows(visit, plans) {
       { title: 'Before', number: true, cell: (it) => terms(it.before, it.currency) },
       { title: 'After', number: true, cell: (it) => terms(it.after, it.currency) },
       { title: 'Change a month', number: true, cell: (it) => it.mrr_change && h('strong', signedMoney(it.mrr_change)) },
-      { title: 'Due before tax', number: true, cell: due },
+      { title: 'Due', number: true, cell: due },
     ],
     load: (filters, cursor, signal) =>
       get(path`/batches/${visit.id}/rows`, { query: { sort: 'rise', ...filters, limit: 25, cursor }, signal }),

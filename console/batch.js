@@ -78,6 +78,8 @@ export async function batchPage(visit) {
     setAvailable(commitButton, status === 'ready' && batch.priced > 0);
     cancelButton.hidden = !['pricing', 'ready', 'expired', 'committing'].includes(status);
     undoButton.hidden = !['done', 'cancelled'].includes(status) || batch.committed === batch.cancelled_since;
+    retryButton.hidden = !['done', 'cancelled'].includes(status) && !(status === 'ready' && batch.priced === 0);
+    retryButton.hidden ||= batch.refused + batch.skipped === 0;
     rows.element.hidden = status === 'pricing' || batch.total === 0;
     if (status !== 'pricing' && batch.priced > 0 && !spread.hasChildNodes()) drawSpread();
 
@@ -161,6 +163,21 @@ export async function batchPage(visit) {
     { disabled: !isAdmin },
   );
 
+  const retryButton = button(
+    'button',
+    'Retry the rest',
+    async () => {
+      fill(failure);
+      try {
+        const retry = await write(`${route}/retry`);
+        if (!signal.aborted) location.hash = `#/batches/${retry.id}`;
+      } catch (error) {
+        fill(failure, problemNotice(error));
+      }
+    },
+    { title: 'Prices a new batch of the rows that were refused or skipped' },
+  );
+
   const reportButton = button('button', 'Download report', async () => {
     fill(failure);
     await download(`${route}/report.csv?for=spreadsheet`, `batch-${id}.csv`).catch((error) =>
@@ -174,8 +191,10 @@ export async function batchPage(visit) {
     h(
       'section.card',
       { 'aria-label': 'Progress' },
-      h('div.with-action', state, h('div.actions', reportButton, cancelButton, undoButton, commitButton)),
+      h('div.with-action', state, h('div.actions', reportButton, retryButton, cancelButton, undoButton, commitButton)),
       h('p.muted', batchTerms(batch)),
+      batch.retry_of &&
+        h('p.muted', 'It retries ', h('a.inline', { href: `#/batches/${batch.retry_of}` }, 'an earlier batch'), '.'),
       progress,
       failure,
       figures,

@@ -33,7 +33,7 @@ export function histogram(currency, buckets) {
   const marks = [buckets[0].from, middle, buckets.at(-1).to].filter(Boolean);
   return h(
     'figure.histogram',
-    h('figcaption', h('strong', currency), ' ', h('span.muted', 'subscriptions by amount due')),
+    h('figcaption', h('strong', currency), ' ', h('span.muted', 'subscriptions by amount due, before tax')),
     h('div.bars', { 'aria-hidden': 'true' }, buckets.map(bar)),
     h(
       'div.scale',

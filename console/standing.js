@@ -44,6 +44,10 @@ function figures(it, next) {
 function ratePlans(subscription) {
   const { currency, add_ons: addOns } = subscription;
   const at = (instant) => whole(moment(instant, subscription));
+  const value = (it) => [
+    money(it.current_period_paid),
+    it.current_period_start !== it.period_started_at && h('small', 'since the change of ', at(it.current_period_start)),
+  ];
   const terms = (it) =>
     [
       it === subscription ? 'base plan' : 'add-on',
@@ -59,7 +63,7 @@ function ratePlans(subscription) {
       { title: 'Plan', cell: (it) => [h('strong', it.plan_name), ' ', h('span.muted', terms(it))] },
       {
         title: 'Current period',
-        cell: (it) => (it.current_period_end ? [at(it.current_period_start), ' – ', at(it.current_period_end)] : '—'),
+        cell: (it) => (it.current_period_end ? [at(it.period_started_at), ' – ', at(it.current_period_end)] : '—'),
       },
       { title: 'Seats', number: true, cell: (it) => count(it.quantity) },
       {
@@ -68,7 +72,7 @@ function ratePlans(subscription) {
         cell: (it) => (it.tiers_mode ? `${it.tiers_mode} tiers` : money(it.unit_amount)),
       },
       { title: 'Price', number: true, cell: (it) => perInterval(it.period_amount, currency, it) },
-      { title: 'Value of the period', number: true, cell: (it) => money(it.current_period_paid) },
+      { title: 'Value of the period', number: true, cell: value },
     ],
     [subscription, ...addOns],
   );

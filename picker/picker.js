@@ -40,7 +40,12 @@ export const WORDS = Object.freeze({
   review: 'Change to {plan}',
   startsNow: 'The change takes effect right away.',
   startsLater: 'You keep your current plan until {date}.',
-  stillWaiting: 'This still goes ahead, unless you undo it: {change}',
+  keep: 'Keep {plan}',
+  keeps: 'Your plan stays as it is now.',
+  withdrawn_plan: 'Your change to {plan} on {date} will be cancelled.',
+  withdrawn_interval: 'Your change of billing period on {date} will be cancelled.',
+  withdrawn_seats: 'Your change to {seats} on {date} will be cancelled.',
+  withdrawn: 'The change that was scheduled for {date} will be cancelled.',
   line_credit: 'Unused time on {plan}',
   line_charge: '{plan}',
   line_arrears: 'Time used on {plan}',
@@ -62,6 +67,7 @@ export const WORDS = Object.freeze({
   held: 'Your change to {plan} is waiting for a payment of {amount}.',
   release: 'Cancel change',
   applied: 'You are now on {plan} ({terms}).',
+  kept: 'You stay on {plan} ({terms}).',
   accepted: 'Your change is scheduled.',
   undone: 'The change is cancelled.',
   unpaid: 'The payment was not completed, so your plan has not changed.',
@@ -488,7 +494,7 @@ export class PlanshiftPicker extends HTMLElement {
   #confirm(option) {
     if (!this.#keys.has(option)) this.#keys.set(option, crypto.getRandomValues(new Uint32Array(4)).join('-'));
     this.#write(`/subscriptions/${this.#account.subscription.id}/orders`, { body: option.order, key: this.#keys.get(option) },
-      (change) => (change.status === 'held' ? this.#askForPayment(change) : this.#announce(change)));
+      (change) => (change.status === 'held' ? this.#askForPayment(change) : this.#announce(change, option.current)));
   }
 
   #cancel(change) {
@@ -505,8 +511,8 @@ export class PlanshiftPicker extends HTMLElement {
     this.#raise('hold', { change_id: id, due_now, currency, expires_at });
   }
 
-  #announce(change) {
-    const key = { applied: 'applied', scheduled: 'accepted' }[change.status];
+  #announce(change, isKept) {
+    const key = { applied: isKept ? 'kept' : 'applied', scheduled: 'accepted' }[change.status];
     this.#message = key ? { key, values: this.#describe(change) } : { key: 'unpaid', bad: true };
     if (key) this.#raise('change', change);
   }
@@ -712,12 +718,14 @@ export class PlanshiftPicker extends HTMLElement {
     const isOwn = samePrice(option, subscription);
     const isComing = !option.order && waiting.length > 0 && leadsTo(waiting.at(-1), option);
     const [price, notes] = this.#price(voice, option);
-    const label = isOwn ? voice.say('chooseSeats', { seats: voice.seats(option.quantity) }) : voice.say('choose', { plan: option.plan_name });
+    const label = isOwn && !option.current ? voice.say('chooseSeats', { seats: voice.seats(option.quantity) })
+      : voice.say(option.current ? 'keep' : 'choose', { plan: option.plan_name });
     // Figures for another number of seats are left on show when the new ones could not be read.
     const isOutdated = option.quantity !== (this.#seats ?? subscription.quantity);
-    const action = option.current || isComing ? h('p', { class: 'state' }, voice.say(option.current ? 'current' : 'scheduled'))
-      : caller.access !== 'preview' && option.order
-        && this.#button(label, () => (isOutdated ? this.refresh() : this.#review(option)), this.#waits(option) ? {} : PRIMARY);
+    // The current option has an order when asking for it would withdraw a change that waits.
+    const action = caller.access !== 'preview' && option.order
+      ? this.#button(label, () => (isOutdated ? this.refresh() : this.#review(option)), option.current || this.#waits(option) ? {} : PRIMARY)
+      : (option.current || isComing) && h('p', { class: 'state' }, voice.say(option.current ? 'current' : 'scheduled'));
     const row = { class: 'row' };
     return h('li', { class: isOwn ? 'box plan own' : 'box plan', part: isOwn ? 'plan current' : 'plan' },
       h('h3', null, option.plan_name),
@@ -752,19 +760,37 @@ export class PlanshiftPicker extends HTMLElement {
     return [...explained, ...sums.filter(([, amount]) => amount !== 0n)];
   }
 
-  #reviewOf(voice, option) {
+  /** What an order takes back of the changes that wait, in sentences. */
+  #withdrawals(voice, { displaces = [] }) {
     const { subscription, waiting } = this.#account;
+    return displaces.flatMap(({ change_id, outcome, withdrawn }) => {
+      const change = waiting.find(({ id }) => id === change_id);
+      if (!change) return [];
+      // A change may also restate what is held, which is nothing to lose.
+      const differs = this.#movesBase(change) && {
+        plan: change.to_plan_id !== subscription.plan_id,
+        interval: intervalOf(change).key !== intervalOf(subscription).key,
+        seats: change.quantity !== subscription.quantity,
+      };
+      const keys = withdrawn.filter((statement) => differs[statement]).map((statement) => `withdrawn_${statement}`);
+      if (keys.length === 0 && (outcome === 'cancelled' || withdrawn.length > 0 && !differs)) keys.push('withdrawn');
+      return keys.map((key) => voice.say(key, { ...this.#describe(change), seats: voice.seats(change.quantity) }));
+    });
+  }
+
+  #reviewOf(voice, option) {
+    const { subscription } = this.#account;
     const row = ([name, amount, note], attributes) => h('tr', attributes,
       h('th', { scope: 'row' }, name, note && h('small', null, note)), h('td', null, voice.money(amount)));
     return h('div', null,
       this.#messages(voice, true),
       h('div', { class: 'stack' },
         h('div', null,
-          h('h2', { id: 'review' }, voice.say('review', { plan: option.plan_name })),
+          h('h2', { id: 'review' }, voice.say(option.current ? 'keep' : 'review', { plan: option.plan_name })),
           h('p', { class: 'muted' }, this.#price(voice, option).join(' '))),
-        h('p', null, voice.say(this.#waits(option) ? 'startsLater' : 'startsNow', { date: voice.date(option.effective_at) })),
-        (this.#waits(option) ? [] : waiting).map((change) =>
-          h('p', { class: 'notice' }, voice.say('stillWaiting', { change: this.#waitingText(voice, change) }))),
+        h('p', null, option.current ? voice.say('keeps')
+          : voice.say(this.#waits(option) ? 'startsLater' : 'startsNow', { date: voice.date(option.effective_at) })),
+        [...this.#withdrawals(voice, option), ...option.warnings ?? []].map((text) => h('p', { class: 'notice', part: 'notice' }, text)),
         h('table', null, h('tbody', null,
           this.#lines(voice, option).map((line) => row(line)),
           row([voice.say('dueToday'), option.due_now], { class: 'total' }),

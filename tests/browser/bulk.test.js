@@ -125,6 +125,18 @@ pageTest('a bad file is explained, a good one imported, and its batch reviewed, 
     ['outcome', 'skipped', ...Array(5).fill('committed'), 'refused'],
   );
 
+  // The rows that were skipped and refused are priced again. One has left the cohort's plan since.
+  const first = page.url();
+  await api('POST', `/changes/${(await api('GET', '/subscriptions/book-6')).held_change_id}/cancel`, {});
+  await button(page, 'Retry the rest').click();
+  await shows(statusOf(page), 'Ready for review');
+  await shows(table(page, 'Rows').getByRole('row').filter({ hasText: 'book-6' }), 'To collect at once');
+  assert.equal(await table(page, 'Rows').getByRole('row').filter({ hasText: 'Priced' }).count(), 1);
+  await audit(page);
+  await link(page, 'an earlier batch').click();
+  await shows(statusOf(page), 'Done: 5 committed');
+  assert.equal(page.url(), first);
+
   // Changed again since, so the undo must leave it.
   await order('book-1', [{ type: 'change', quantity: 2 }]);
   await confirmed(page, button(page, 'Undo…'), 'Undo batch');

@@ -75,10 +75,6 @@ for (const [width, viewport] of Object.entries(WIDTHS)) {
     await visit.check('waiting');
     assert.deepEqual(await visit.statuses(), ['scheduled']);
 
-    await visit.press('Choose Business');
-    await shows(visit.review, 'This still goes ahead, unless you undo it: Your plan changes to Starter');
-    await visit.press('Back');
-
     await visit.press('Undo');
     await visit.told('status', 'The change is cancelled.');
     assert.deepEqual(await rows(visit.summary), ['Next bill $30.00 on May 1, 2025']);
