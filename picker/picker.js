@@ -187,7 +187,7 @@ const samePrice = (one, other) => one.plan_id === other.plan_id && intervalOf(on
 function saving(options, shorter, longer) {
   const at = (interval) => options.filter((option) => intervalOf(option).key === interval.key);
   const percents = at(longer).flatMap((option) => {
-    const usual = at(shorter).find((other) => other.plan_id === option.plan_id);
+    const usual = at(shorter).find((other) => other.plan_id === option.plan_id && other.quantity === option.quantity);
     const full = usual ? minor(usual.period_amount) * BigInt(longer.length) : 0n;
     return full ? [Number((100n * (full - minor(option.period_amount) * BigInt(shorter.length))) / full)] : [];
   });
@@ -306,7 +306,7 @@ export class PlanshiftPicker extends HTMLElement {
   #getToken;
   #token;
 
-  /** What the service last said: `{caller, subscription, nextBill, options, held, waiting}`. */
+  /** What the service last said: `{caller, subscription, nextBill, options, seats, held, waiting}`. */
   #account;
   #interval;
   #seats;
@@ -428,30 +428,32 @@ export class PlanshiftPicker extends HTMLElement {
       if (caller.subscription_id !== this.#account?.subscription.id) this.#forgetChoices();
       const subscription = await this.#call('GET', `/subscriptions/${caller.subscription_id}`);
       const read = (id) => id && this.#call('GET', `/changes/${id}`);
-      const [options, upcoming, held, ...waiting] = await Promise.all([
+      const [priced, upcoming, held, ...waiting] = await Promise.all([
         this.#readOptions(subscription),
         // The subscription's own `next_billing_amount` is before tax.
         this.#call('GET', `/subscriptions/${subscription.id}/upcoming?limit=1`),
         ...[subscription.held_change_id, ...subscription.scheduled_change_ids].map(read),
       ]);
-      return { caller, subscription, nextBill: upcoming.data[0], options, held, waiting };
+      return { caller, subscription, nextBill: upcoming.data[0], ...priced, held, waiting };
     });
   }
 
   /** Another number of seats costs one request. */
   #reprice() {
     this.#message = undefined;
-    return this.#show(async () => ({ ...this.#account, options: await this.#readOptions(this.#account.subscription) }));
+    return this.#show(async () => ({ ...this.#account, ...await this.#readOptions(this.#account.subscription) }));
   }
 
+  /** With the seats that were asked for. If none were, an option has those that will be held on its day. */
   async #readOptions({ id, status, held_change_id }) {
-    if (held_change_id || status === 'ended' || status === 'paused') return [];
-    const query = new URLSearchParams(this.#seats ? { quantity: this.#seats } : {});
+    const seats = this.#seats;
+    if (held_change_id || status === 'ended' || status === 'paused') return { options: [], seats };
+    const query = new URLSearchParams(seats ? { quantity: seats } : {});
     const options = [];
     for (;;) {
       const page = await this.#call('GET', `/subscriptions/${id}/options?${query}`);
       options.push(...page.data);
-      if (!page.next_cursor) return options;
+      if (!page.next_cursor) return { options, seats };
       query.set('cursor', page.next_cursor);
     }
   }
@@ -656,13 +658,13 @@ export class PlanshiftPicker extends HTMLElement {
         && this.#button(voice.say('undo'), () => this.#cancel(change), { 'aria-describedby': `change-${change.id}` }));
   }
 
-  /** The service leaves out the option that is already scheduled, since ordering it again would change nothing. */
+  /** The service leaves out an option that is already scheduled, when ordering it again would change nothing. */
   #withScheduled() {
-    const { options, subscription, waiting, nextBill } = this.#account;
+    const { options, seats, waiting, nextBill } = this.#account;
     const change = waiting.at(-1);
     const charge = change?.lines.find((line) => line.plan_id === change.to_plan_id && line.kind.endsWith('charge'));
-    if (!charge || !this.#movesBase(change) || change.quantity !== (options[0] ?? subscription).quantity
-      || options.some((option) => leadsTo(change, option))) return options;
+    if (!charge || !this.#movesBase(change) || change.quantity !== (seats ?? change.quantity)
+      || options.some((option) => samePrice(option, { ...change, plan_id: change.to_plan_id }))) return options;
     const { plan_id, plan_name, basis_amount: period_amount } = charge;
     const next = { next_billing_date: nextBill?.date, next_billing_amount: nextBill?.total };
     return [...options, { ...change, plan_id, plan_name, period_amount, ...next }];
@@ -716,14 +718,15 @@ export class PlanshiftPicker extends HTMLElement {
   #card(voice, option) {
     const { caller, subscription, waiting } = this.#account;
     const isOwn = samePrice(option, subscription);
-    const isComing = !option.order && waiting.length > 0 && leadsTo(waiting.at(-1), option);
+    const coming = waiting.findLast((change) => change.effective_at === option.effective_at);
+    const isComing = !option.current && coming && leadsTo(coming, option);
     const [price, notes] = this.#price(voice, option);
     const label = isOwn && !option.current ? voice.say('chooseSeats', { seats: voice.seats(option.quantity) })
       : voice.say(option.current ? 'keep' : 'choose', { plan: option.plan_name });
     // Figures for another number of seats are left on show when the new ones could not be read.
-    const isOutdated = option.quantity !== (this.#seats ?? subscription.quantity);
+    const isOutdated = this.#account.seats !== this.#seats;
     // The current option has an order when asking for it would withdraw a change that waits.
-    const action = caller.access !== 'preview' && option.order
+    const action = caller.access !== 'preview' && option.order && !isComing
       ? this.#button(label, () => (isOutdated ? this.refresh() : this.#review(option)), option.current || this.#waits(option) ? {} : PRIMARY)
       : (option.current || isComing) && h('p', { class: 'state' }, voice.say(option.current ? 'current' : 'scheduled'));
     const row = { class: 'row' };

@@ -63,6 +63,11 @@ visitTest('a cut in seats does not undo a later upgrade', {}, async (visit) => {
   await setSeats(visit, 4);
   await schedule(visit, 'Change to 4 seats');
   await visit.check('cut-waits');
+  assert.deepEqual(await visit.picker.getByRole('heading', { level: 3 }).allInnerTexts(), ['Starter', 'Pro', 'Business']);
+  await shows(visit.picker.getByRole('radiogroup'), 'Save 16%');
+  await visit.press('Choose Starter');
+  await shows(visit.review, '$40 per month · 4 seats');
+  await visit.press('Back');
   await visit.press('Choose Business');
   assert.deepEqual(await notices(visit), []);
   assert.equal((await rows(visit.review)).at(-1), 'Next bill · May 1, 2025 $360.00');
@@ -145,7 +150,7 @@ for (const inclusive of [false, true]) {
   });
 }
 
-visitTest('the console says what an order withdraws, and what its revert brings back', {}, async (visit) => {
+visitTest('the console says what an order withdraws, and its revert brings that back', {}, async (visit) => {
   const { page } = visit;
   await visit.subscribe('pro', { quantity: 5 });
   await order(visit.id, [{ type: 'change', plan_id: 'starter', quantity: 4 }]);
