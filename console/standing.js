@@ -44,9 +44,11 @@ function figures(it, next) {
 function ratePlans(subscription) {
   const { currency, add_ons: addOns } = subscription;
   const at = (instant) => whole(moment(instant, subscription));
+  // During an upgrade, a replica of the release before may answer.
+  const start = (it) => it.period_started_at ?? it.current_period_start;
   const value = (it) => [
     money(it.current_period_paid),
-    it.current_period_start !== it.period_started_at && h('small', 'since the change of ', at(it.current_period_start)),
+    it.current_period_start !== start(it) && h('small', 'since the change of ', at(it.current_period_start)),
   ];
   const terms = (it) =>
     [
@@ -63,7 +65,7 @@ function ratePlans(subscription) {
       { title: 'Plan', cell: (it) => [h('strong', it.plan_name), ' ', h('span.muted', terms(it))] },
       {
         title: 'Current period',
-        cell: (it) => (it.current_period_end ? [at(it.period_started_at), ' – ', at(it.current_period_end)] : '—'),
+        cell: (it) => (it.current_period_end ? [at(start(it)), ' – ', at(it.current_period_end)] : '—'),
       },
       { title: 'Seats', number: true, cell: (it) => count(it.quantity) },
       {

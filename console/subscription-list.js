@@ -11,6 +11,11 @@ import { badge, capitalised, count, counted, perInterval, subscriptionLink } fro
 
 const STATUSES = ['active', 'trialing', 'future', 'paused', 'ended'];
 
+/** During an upgrade, a replica of the release before may answer, and it gives no total. */
+function nextBill({ next_billing_date: day, next_billing_total: total, next_billing_amount: net, currency }) {
+  return day ? [money(total ?? net, currency), h('small', date(day), !total && ', before tax')] : '—';
+}
+
 const COLUMNS = [
   { title: 'Subscription', cell: (it) => subscriptionLink(it.id) },
   { title: 'Customer', cell: (it) => it.customer_id ?? '—' },
@@ -30,12 +35,7 @@ const COLUMNS = [
   },
   { title: 'Seats', number: true, cell: (it) => count(it.quantity) },
   { title: 'Base plan price', number: true, cell: (it) => perInterval(it.period_amount, it.currency, it) },
-  {
-    title: 'Next bill',
-    number: true,
-    cell: (it) =>
-      it.next_billing_total ? [money(it.next_billing_total, it.currency), h('small', date(it.next_billing_date))] : '—',
-  },
+  { title: 'Next bill', number: true, cell: nextBill },
 ];
 
 /** @param {import('./main.js').Visit} visit */
