@@ -11,7 +11,6 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::{database::DatabaseArgs, log::say};
 use crate::{
-    model::Answer,
     service::{Call, Clock, Error, Service},
     sheet::{DateOrder, DecimalMark, Encoding, MAX_BYTES, Mapping, Units},
     store::Access,
@@ -50,11 +49,6 @@ pub(super) struct ImportArgs {
     database: DatabaseArgs,
 }
 
-enum Imported {
-    Subscriptions(ImportResult),
-    Plans(PlanImportResult),
-}
-
 /// The import reads its file more than once, so a pipe is copied first.
 fn rereadable(path: &Path) -> std::io::Result<File> {
     let source = File::open(if path == "-" { Path::new("/dev/stdin") } else { path })?;
@@ -76,29 +70,22 @@ pub(super) fn import(args: ImportArgs) -> anyhow::Result<()> {
         bar.set_length(total);
         bar.set_position(done);
     };
-    let mut imported = None;
-    let outcome = database.with_store(Access::ReadWrite, async |store| {
+    let failed = |error| {
+        bar.finish_and_clear();
+        explained(error)
+    };
+    database.with_store(Access::ReadWrite, async |store| {
         let (service, call) = (Service::new(store, Clock::System).await?, Call::local());
-        let mut keep = |result| {
-            imported = Some(result);
-            Answer::default()
-        };
-        Ok(match plans {
-            true => service.import_plans(&call, file, &options, |result| keep(Imported::Plans(result))).await,
-            false => {
-                service.import(&call, file, &options, progress, |result| keep(Imported::Subscriptions(result))).await
-            }
-        })
-    });
-    bar.finish_and_clear();
-    outcome?.map_err(explained)?;
-    match imported.context("the import gave no answer")? {
-        Imported::Subscriptions(result) if json => say(&serde_json::to_string_pretty(&result)?),
-        Imported::Plans(result) if json => say(&serde_json::to_string_pretty(&result)?),
-        Imported::Subscriptions(result) => print_subscriptions(&result, dry_run),
-        Imported::Plans(result) => print_plans(&result, dry_run),
-    }
-    Ok(())
+        if plans {
+            let result = service.import_plans(&call, file, &options).await.map_err(failed)?.commit(None).await?;
+            if json { say(&serde_json::to_string_pretty(&result)?) } else { print_plans(&result, dry_run) }
+        } else {
+            let result = service.import(&call, file, &options, progress).await.map_err(failed)?.commit(None).await?;
+            bar.finish_and_clear();
+            if json { say(&serde_json::to_string_pretty(&result)?) } else { print_subscriptions(&result, dry_run) }
+        }
+        Ok(())
+    })
 }
 
 /// Messages name options as the API spells them.

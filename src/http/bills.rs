@@ -6,7 +6,7 @@ use utoipa_axum::routes;
 
 use super::{
     app::{Routes, State},
-    extract::{Named, Nothing, Query},
+    extract::{Listing, Named, Nothing, Query},
     reply::{Reply, ok},
 };
 use crate::{
@@ -53,24 +53,18 @@ struct BillQuery {
     /// Default `oldest`.
     #[param(inline)]
     order: Option<BillOrder>,
-    /// Default 100.
-    #[param(minimum = 1, maximum = 1000)]
-    limit: Option<i64>,
-    /// The `next_cursor` of the page before.
-    cursor: Option<String>,
 }
 
 /// Read every bill
 ///
 /// In the order in which they were issued, and never skipping a slow transaction. `next_cursor` is null only on an
 /// empty page: keep the cursor that you have, and ask again later.
-#[utoipa::path(get, path = "/bills", tag = "Bills", params(BillQuery),
+#[utoipa::path(get, path = "/bills", tag = "Bills", params(BillQuery, Paging),
     responses((status = 200, description = "The bills after the cursor", body = Page<Bill>)))]
-async fn list_bills(app: State, caller: Caller, Query(query): Query<BillQuery>) -> Reply {
-    let paging = Paging { limit: query.limit, cursor: query.cursor };
-    let from = (paging.cursor::<EventId>()?.map(|id| id.position), query.order == Some(BillOrder::Newest));
+async fn list_bills(app: State, caller: Caller, Listing(query, paging): Listing<BillQuery>) -> Reply {
+    let after = paging.cursor::<EventId>()?.map(|id| id.position);
     let due = [query.due_from, query.due_before].map(|moment| moment.map(Moment::in_utc));
-    let bills = app.service.bills(&caller, from, due, paging.limit()?).await?;
+    let bills = app.service.bills(&caller, after, query.order == Some(BillOrder::Newest), due, paging.limit()?).await?;
     let next_cursor = bills.last().map(|(position, bill)| EventId::of_bill(*position, bill).to_string());
     Ok(ok(&Page { data: bills.iter().map(|(_, bill)| Bill::new(bill)).collect(), next_cursor }))
 }

@@ -6,7 +6,7 @@ use utoipa_axum::routes;
 
 use super::{
     app::{Routes, State},
-    extract::{Conditions, Json, Named, Nothing, Query},
+    extract::{Conditions, Json, Listing, Nothing, Query, Request},
     reply::{Reply, ok},
 };
 use crate::{
@@ -38,21 +38,15 @@ struct EventQuery {
     /// `change.reverted`.
     #[param(value_type = Option<String>, example = "*")]
     types: Option<EventTypes>,
-    /// Default 100.
-    #[param(minimum = 1, maximum = 1000)]
-    limit: Option<i64>,
-    /// The `next_cursor` of the page before.
-    cursor: Option<String>,
 }
 
 /// Read the event log
 ///
 /// Oldest first, and never skipping a slow transaction. `next_cursor` is null only on an empty page: keep the cursor
 /// that you have, and ask again later.
-#[utoipa::path(get, path = "/events", tag = "Events", params(EventQuery),
+#[utoipa::path(get, path = "/events", tag = "Events", params(EventQuery, Paging),
     responses((status = 200, description = "The events after the cursor", body = Page<AnyEvent>)))]
-async fn list_events(app: State, caller: Caller, Query(query): Query<EventQuery>) -> Reply {
-    let paging = Paging { limit: query.limit, cursor: query.cursor };
+async fn list_events(app: State, caller: Caller, Listing(query, paging): Listing<EventQuery>) -> Reply {
     let events =
         app.service.events(&caller, &query.types.unwrap_or_default(), after(&paging)?, paging.limit()?).await?;
     let next_cursor = events.last().map(|last| EventId::of(last).to_string());
@@ -64,20 +58,18 @@ async fn list_events(app: State, caller: Caller, Query(query): Query<EventQuery>
 #[into_params(parameter_in = Query)]
 struct DeliveryQuery {
     status: Option<DeliveryStatus>,
-    /// Default 100.
-    #[param(minimum = 1, maximum = 1000)]
-    limit: Option<i64>,
-    /// The `next_cursor` of the page before.
-    cursor: Option<String>,
 }
 
 /// List webhook deliveries
-#[utoipa::path(get, path = "/webhook-deliveries", tag = "Events", params(DeliveryQuery),
+#[utoipa::path(get, path = "/webhook-deliveries", tag = "Events", params(DeliveryQuery, Paging),
     responses((status = 200, description = "Oldest first", body = Page<WebhookDelivery>)))]
-async fn list_deliveries(app: State, caller: Caller, Query(query): Query<DeliveryQuery>) -> Reply {
-    let paging = Paging { limit: query.limit, cursor: query.cursor };
+async fn list_deliveries(app: State, caller: Caller, Listing(query, paging): Listing<DeliveryQuery>) -> Reply {
     let found = app.service.deliveries(&caller, query.status, after(&paging)?, paging.to_fetch()?).await?;
-    Ok(ok(&paging.page(found, |(_, event)| EventId::of(event), WebhookDelivery::new)?))
+    Ok(ok(&paging.page(
+        found,
+        |(_, event)| EventId::of(event),
+        |(delivery, event)| WebhookDelivery::new(delivery, event),
+    )?))
 }
 
 /// Send one event again
@@ -85,19 +77,17 @@ async fn list_deliveries(app: State, caller: Caller, Query(query): Query<Deliver
 /// The id is the event's. Its attempts start over, whatever its status.
 #[utoipa::path(post, path = "/webhook-deliveries/{id}/retry", tag = "Events",
     responses((status = 200, description = "It is queued", body = Retried)))]
-async fn retry_delivery(
-    app: State,
-    conditions: Conditions,
-    Named(id): Named<EventId>,
-    _: Query<Nothing>,
-    _: Json<Nothing>,
-) -> Reply {
-    app.service.retry_deliveries(&conditions.call(&()), Some(id.position), |queued| ok(&Retried { queued })).await
+async fn retry_delivery(Request { app, conditions, id, .. }: Request<EventId>) -> Reply {
+    app.service
+        .retry_deliveries(&conditions.call(&()), Some(id.position))
+        .await?
+        .answer(|&queued| ok(&Retried { queued }))
+        .await
 }
 
 /// Send every failed event again
 #[utoipa::path(post, path = "/webhook-deliveries/retry", tag = "Events",
     responses((status = 200, description = "How many are queued", body = Retried)))]
 async fn retry_failed_deliveries(app: State, conditions: Conditions, _: Query<Nothing>, _: Json<Nothing>) -> Reply {
-    app.service.retry_deliveries(&conditions.call(&()), None, |queued| ok(&Retried { queued })).await
+    app.service.retry_deliveries(&conditions.call(&()), None).await?.answer(|&queued| ok(&Retried { queued })).await
 }

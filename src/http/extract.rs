@@ -12,12 +12,14 @@ use serde::{
     de::{DeserializeOwned, IgnoredAny},
 };
 
+use super::app::App;
 use crate::{
     model::{Code, IdempotencyKey},
     service::{Call, Caller, Error, Precondition, Result},
     wire::{
         fingerprint,
         json::{field_fault, parse_object},
+        page::Paging,
     },
 };
 
@@ -36,11 +38,16 @@ impl<S: Sync> FromRequestParts<S> for Caller {
 /// The `{id}` of a path. One that cannot be an id names nothing, so it is 404.
 pub(super) struct Named<T>(pub T);
 
+/// The id, on a route that spells it out.
+#[derive(Clone)]
+pub(super) struct Literal(pub &'static str);
+
 impl<T: FromStr, S: Send + Sync> FromRequestParts<S> for Named<T> {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self> {
-        let text = Path::<String>::from_request_parts(parts, state).await.ok();
+        let path = Path::<String>::from_request_parts(parts, state).await.ok();
+        let text = path.as_ref().map(|path| path.as_str()).or(parts.extensions.get().map(|Literal(id)| *id));
         text.and_then(|text| text.parse().ok())
             .map(Self)
             .ok_or_else(|| Error::new(Code::NotFound, "nothing has the id in this path"))
@@ -70,6 +77,28 @@ impl<T: DeserializeOwned> Query<T> {
             field_fault(error.path(), &error.inner().to_string().replace(" field `", " query parameter `")).into()
         })
     }
+}
+
+/// The query of a list: its own filters, and the page.
+pub(super) struct Listing<T>(pub T, pub Paging);
+
+impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Listing<T> {
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        let [paging, filters] = split_query(&parts.uri, |name| matches!(name, "limit" | "cursor"));
+        Ok(Self(Query::parse(&filters)?.0, Query::parse(&paging)?.0))
+    }
+}
+
+/// The parameters whose names are picked, and the others.
+pub(super) fn split_query(uri: &Uri, picks: fn(&str) -> bool) -> [String; 2] {
+    [true, false].map(|picked| {
+        let pairs = form_urlencoded::parse(uri.query().unwrap_or_default().as_bytes());
+        form_urlencoded::Serializer::new(String::new())
+            .extend_pairs(pairs.filter(|(name, _)| picks(name) == picked))
+            .finish()
+    })
 }
 
 /// A query parameter that is `true` or `false`.
@@ -122,6 +151,34 @@ fn parse<T: DeserializeOwned>(body: &[u8]) -> Result<T> {
     })
 }
 
+/// A request that may write to what its path names.
+pub(super) struct Request<Id, Body = Nothing, Parameters = Nothing> {
+    pub app: Arc<App>,
+    pub conditions: Conditions,
+    pub id: Id,
+    pub query: Parameters,
+    pub body: Body,
+}
+
+impl<Id, Body, Parameters> FromRequestParts<Arc<App>> for Request<Id, Body, Parameters>
+where
+    Id: FromStr + Send,
+    Body: DeserializeOwned,
+    Parameters: DeserializeOwned + Send,
+{
+    type Rejection = Error;
+
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self> {
+        Ok(Self {
+            conditions: Conditions::from_request_parts(parts, app).await?,
+            id: Named::from_request_parts(parts, app).await?.0,
+            query: Query::from_request_parts(parts, app).await?.0,
+            body: Json::from_request_parts(parts, app).await?.0,
+            app: app.clone(),
+        })
+    }
+}
+
 /// The caller, `Idempotency-Key` and `If-Match` of a request that may write.
 pub(super) struct Conditions {
     caller: Caller,
@@ -169,6 +226,11 @@ impl Conditions {
             digests: fingerprint::request(self.route.path(), request),
         });
         Call { caller: self.caller, key, precondition: self.precondition }
+    }
+
+    /// A preview ignores the key.
+    pub fn preview(self) -> Call {
+        Call { caller: self.caller, key: None, precondition: self.precondition }
     }
 
     pub fn caller(&self) -> &Caller {

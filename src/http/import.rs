@@ -17,7 +17,7 @@ use utoipa_axum::routes;
 use super::{
     access::guard::{broken_body, slow_body},
     app::{Routes, State},
-    extract::{Conditions, Flag, Query, media_type},
+    extract::{Conditions, Flag, Query, media_type, split_query},
     reply::{Reply, ok},
 };
 use crate::{
@@ -67,11 +67,10 @@ impl<S: Sync> FromRequestParts<S> for ImportQuery {
 
     // The usual reader refuses a parameter that is repeated.
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
-        let pairs = form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes());
-        let (maps, others): (Vec<_>, Vec<_>) = pairs.partition(|(name, _)| name == "map");
-        let Query(query) =
-            Query::parse(&form_urlencoded::Serializer::new(String::new()).extend_pairs(others).finish())?;
-        let map = maps.iter().map(|(_, text)| text.parse().map_err(|refusal: Refusal| refusal.under("/map")));
+        let [maps, others] = split_query(&parts.uri, |name| name == "map");
+        let Query(query) = Query::parse(&others)?;
+        let map = form_urlencoded::parse(maps.as_bytes())
+            .map(|(_, text)| text.parse().map_err(|refusal: Refusal| refusal.under("/map")));
         Ok(Self { map: map.collect::<std::result::Result<_, _>>()?, ..query })
     }
 }
@@ -149,7 +148,7 @@ async fn import_subscriptions(
     body: Body,
 ) -> Reply {
     let (call, file, options) = receive(&app, conditions, query, &headers, body).await?;
-    app.service.import(&call, file, &options, |_, _| {}, |result| ok(&result)).await
+    app.service.import(&call, file, &options, |_, _| {}).await?.answer(ok).await
 }
 
 /// Import a catalog
@@ -163,5 +162,5 @@ async fn import_subscriptions(
     responses((status = 200, description = "What was, or would be, stored", body = PlanImportResult)))]
 async fn import_plans(app: State, conditions: Conditions, query: ImportQuery, headers: HeaderMap, body: Body) -> Reply {
     let (call, file, options) = receive(&app, conditions, query, &headers, body).await?;
-    app.service.import_plans(&call, file, &options, |result| ok(&result)).await
+    app.service.import_plans(&call, file, &options).await?.answer(ok).await
 }

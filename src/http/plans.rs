@@ -1,12 +1,12 @@
 //! The catalog.
 
-use axum::routing::get;
+use axum::{Extension, routing::get};
 use utoipa_axum::routes;
 use uuid::Uuid;
 
 use super::{
     app::{Routes, State},
-    extract::{Conditions, Json, Named, Nothing, Query},
+    extract::{Conditions, Json, Literal, Named, Nothing, Query},
     reply::{Reply, created, ok},
 };
 use crate::{
@@ -19,13 +19,11 @@ use crate::{
 };
 
 pub(super) fn routes() -> Routes {
-    // The import's path would otherwise hide a plan whose id is `import`.
-    let named_import = get(async |app, caller, query| get_plan(app, caller, Named("import".parse()?), query).await)
-        .patch(async |app, caller, query, patch| edit_plan(app, caller, Named("import".parse()?), query, patch).await);
     Routes::new()
         .routes(routes!(create_plan, list_plans))
         .routes(routes!(get_plan, edit_plan))
-        .route("/plans/import", named_import)
+        // The import's path would otherwise hide a plan whose id is `import`.
+        .route("/plans/import", get(get_plan).patch(edit_plan).layer(Extension(Literal("import"))))
 }
 
 /// Create a plan
@@ -35,7 +33,7 @@ async fn create_plan(app: State, conditions: Conditions, _: Query<Nothing>, Json
     let call = conditions.call(&new);
     let id = new.id.clone().unwrap_or_else(|| Id::generated("plan", Uuid::now_v7().as_u128()));
     let location = format!("/plans/{id}");
-    app.service.create_plan(&call, id, new.try_into()?, |plan| created(location.clone(), &Plan::new(plan))).await
+    app.service.create_plan(&call, id, new.try_into()?).await?.answer(|plan| created(location, &Plan::new(plan))).await
 }
 
 /// List plans

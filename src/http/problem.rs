@@ -8,7 +8,7 @@ use axum::{
 use crate::{
     engine::Id,
     model::Code,
-    service::Error,
+    service::{Error, Remedy},
     wire::{json::to_json, problem::Problem},
 };
 
@@ -49,6 +49,9 @@ pub(super) fn status(code: Code) -> StatusCode {
 /// The body is written by the outermost layer, which knows the request's id and which API was called.
 impl IntoResponse for Error {
     fn into_response(self) -> Response {
+        if let Some(Remedy::Replay(answer)) = self.remedy {
+            return answer.into_response();
+        }
         let mut response = status(self.code).into_response();
         response.headers_mut().extend(match self.code {
             Code::Unavailable => Some((header::RETRY_AFTER, HeaderValue::from_static("1"))),

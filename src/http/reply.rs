@@ -6,16 +6,25 @@ use axum::{
 };
 use serde::Serialize;
 
-use crate::{model::Answer, wire::json::to_json};
+use crate::{model::Answer, service::Staged, wire::json::to_json};
 
 pub(super) type Reply = crate::service::Result<Answer>;
 
 pub(super) fn ok(body: &impl Serialize) -> Answer {
-    Answer { status: StatusCode::OK.as_u16(), body: to_json(body), ..Answer::default() }
+    Answer { status: StatusCode::OK.as_u16(), location: None, etag: None, body: to_json(body), replayed: false }
 }
 
 pub(super) fn created(location: String, body: &impl Serialize) -> Answer {
     Answer { status: StatusCode::CREATED.as_u16(), location: Some(location), ..ok(body) }
+}
+
+impl<T> Staged<T> {
+    /// Commits it together with the answer that shows it.
+    pub(super) async fn answer(self, show: impl FnOnce(&T) -> Answer) -> Reply {
+        let answer = show(&self.value);
+        self.commit(Some(&answer)).await?;
+        Ok(answer)
+    }
 }
 
 impl IntoResponse for Answer {

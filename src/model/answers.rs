@@ -14,7 +14,7 @@ pub(crate) struct IdempotencyKey {
 }
 
 /// A successful response, exactly as it was first sent.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Answer {
     pub status: u16,
     pub location: Option<String>,

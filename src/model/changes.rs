@@ -1,5 +1,7 @@
 //! A change: its record, its author and its fate.
 
+use std::sync::Arc;
+
 use uuid::Uuid;
 
 use super::subscriptions::StoredSubscription;
@@ -40,6 +42,39 @@ pub(crate) struct Change {
 }
 
 impl Change {
+    /// A decision as it will be stored.
+    pub fn new(
+        before: &StoredSubscription,
+        decision: &Decision,
+        metadata: Metadata,
+        created_by: Label,
+        now: Instant,
+    ) -> Self {
+        let record = decision.record.clone();
+        Self {
+            subscription_id: before.subscription.id.clone(),
+            customer_id: before.customer_id.clone(),
+            status: match record.expires_at {
+                Some(_) => ChangeStatus::Held,
+                None if record.effective_at > decision.next.updated_at => ChangeStatus::Scheduled,
+                None => ChangeStatus::Applied,
+            },
+            record,
+            metadata,
+            created_at: now,
+            created_by,
+            batch_id: None,
+            reverts: None,
+            closed_at: None,
+            closed_by: None,
+            reverted_by: None,
+        }
+    }
+
+    pub fn closed(self, status: ChangeStatus, by: Label, now: Instant) -> Self {
+        Self { status, closed_at: Some(now), closed_by: Some(by), ..self }
+    }
+
     /// A change applies, and a hold expires, at its instant, whether or not the background job has got to it.
     pub fn status_at(&self, now: Instant) -> ChangeStatus {
         match self.status {
@@ -55,12 +90,9 @@ impl Change {
     }
 }
 
-/// A change that has just been decided, for a route to describe in its own words.
-pub(crate) struct Decided<'a> {
-    pub before: &'a StoredSubscription,
-    pub change: &'a Change,
-    pub decision: &'a Decision,
-    pub now: Instant,
-    /// On a preview, the quote and when it expires.
-    pub quote: Option<(String, Instant)>,
+/// A change that has just been decided, with the subscription that it was decided on.
+pub(crate) struct Decided {
+    pub before: Arc<StoredSubscription>,
+    pub decision: Decision,
+    pub change: Change,
 }

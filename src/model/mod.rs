@@ -13,6 +13,6 @@ pub(crate) use answers::{Answer, IdempotencyKey, StoredAnswer};
 pub(crate) use bills::{BillId, StoredBill};
 pub(crate) use changes::{Change, ChangeStatus, Decided};
 pub(crate) use events::{Delivery, DeliveryStatus, Event, EventType, EventTypes, Subject};
-pub(crate) use plans::{Catalog, StoredPlan};
+pub(crate) use plans::{Catalog, PlanEdit, StoredPlan};
 pub(crate) use problem::{Code, Fault};
-pub(crate) use subscriptions::StoredSubscription;
+pub(crate) use subscriptions::{StoredSubscription, SubscriptionFilter};

@@ -1,6 +1,8 @@
 //! The catalog.
 
-use crate::engine::{Instant, Label, Plan};
+use std::sync::Arc;
+
+use crate::engine::{Grade, Id, Instant, Label, Listing, Plan, Refusal, Tariff};
 
 #[derive(Clone, Debug)]
 pub(crate) struct StoredPlan {
@@ -8,6 +10,46 @@ pub(crate) struct StoredPlan {
     /// Set with or without a grade.
     pub catalog_group: Option<Label>,
     pub created_at: Instant,
+}
+
+/// A plan's fields. `None` leaves one as it is; `Some(None)` clears it.
+#[derive(Default)]
+pub(crate) struct PlanEdit {
+    pub name: Option<Label>,
+    pub number: Option<Option<Label>>,
+    pub catalog_group: Option<Option<Label>>,
+    pub grade: Option<Option<i32>>,
+    pub prices: Option<Vec<Tariff>>,
+    pub self_serve: Option<bool>,
+    pub archived: Option<bool>,
+}
+
+impl StoredPlan {
+    /// Named after its id, and with no price yet.
+    pub fn blank(id: Id, now: Instant) -> Self {
+        let listing = Arc::new(Listing { name: (&id).into(), id, number: None, grade: None });
+        let plan = Plan { listing, prices: Vec::new(), archived: false, self_serve: false };
+        Self { plan, catalog_group: None, created_at: now }
+    }
+
+    pub fn edited(mut self, edit: PlanEdit) -> Result<Self, Refusal> {
+        self.catalog_group = edit.catalog_group.unwrap_or(self.catalog_group);
+        let listing = Arc::make_mut(&mut self.plan.listing);
+        let rank = edit.grade.unwrap_or(listing.grade.as_ref().map(|grade| grade.rank));
+        if rank.is_some() && self.catalog_group.is_none() {
+            return Err(Refusal::invalid("/grade", "a grade needs a catalog_group"));
+        }
+        listing.grade = self.catalog_group.clone().zip(rank).map(|(group, rank)| Grade { group, rank });
+        listing.name = edit.name.unwrap_or(listing.name.clone());
+        listing.number = edit.number.unwrap_or(listing.number.take());
+        if let Some(prices) = edit.prices {
+            Plan::check_prices(&prices)?;
+            self.plan.prices = prices;
+        }
+        self.plan.archived = edit.archived.unwrap_or(self.plan.archived);
+        self.plan.self_serve = edit.self_serve.unwrap_or(self.plan.self_serve);
+        Ok(self)
+    }
 }
 
 /// The plans that were asked for, in order of id. There may be others.

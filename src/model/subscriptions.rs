@@ -1,6 +1,9 @@
 //! A subscription with what the service keeps beside it.
 
-use crate::engine::{Instant, Label, Metadata, Subscription};
+use serde::Deserialize;
+use utoipa::IntoParams;
+
+use crate::engine::{Id, Instant, Label, Metadata, Status, Subscription};
 
 #[derive(Clone, Debug)]
 pub(crate) struct StoredSubscription {
@@ -24,4 +27,21 @@ impl StoredSubscription {
     ) -> Self {
         Self { subscription, customer_id, metadata, created_at, stamp: 0, bills_issued: 0, bills_from: None }
     }
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub(crate) struct SubscriptionFilter {
+    #[serde(alias = "customerId")]
+    pub customer_id: Option<Label>,
+    /// The start of a subscription's id or of a customer's.
+    pub search: Option<Label>,
+    /// Any part of a subscription's id or of a customer's, in any letter case.
+    pub contains: Option<Label>,
+    /// The base plan, as of now.
+    #[serde(alias = "planId")]
+    pub plan_id: Option<Id>,
+    /// As of now.
+    pub status: Option<Status>,
 }

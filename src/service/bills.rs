@@ -1,17 +1,15 @@
 //! Issuing the bills that time brings, and reading bills.
 
-use std::future::ready;
-
 use super::{
-    access::{Call, Caller},
+    access::Caller,
     commit::passing_time,
     core::Service,
     error::{Error, Result},
 };
 use crate::{
     engine::{Id, Instant},
-    model::{Answer, BillId, StoredBill},
-    store::{DueCursor, Lookup},
+    model::{BillId, StoredBill},
+    store::DueCursor,
 };
 
 const CHUNK_SUBSCRIPTIONS: i64 = 1000;
@@ -48,11 +46,6 @@ impl Service {
         Ok(is_full || !writes.is_empty())
     }
 
-    /// Stores all that time has brought to one subscription.
-    pub(super) async fn catch_up(&self, id: &Id) -> Result<()> {
-        self.advance(&Call::local(), Lookup::of(id), |_| ready(Ok((Answer::default(), None)))).await.map(drop)
-    }
-
     /// Newest first, and complete up to now.
     pub async fn bills_of(&self, caller: &Caller, id: &Id, before: Option<i64>, limit: i64) -> Result<Vec<StoredBill>> {
         caller.may_read(id)?;
@@ -70,7 +63,8 @@ impl Service {
     pub async fn bills(
         &self,
         caller: &Caller,
-        (after, backwards): (Option<i64>, bool),
+        after: Option<i64>,
+        backwards: bool,
         due: [Option<Instant>; 2],
         limit: i64,
     ) -> Result<Vec<(i64, StoredBill)>> {

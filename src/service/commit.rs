@@ -1,70 +1,138 @@
-//! Moving one subscription: read it, decide, and write if nobody else has meanwhile.
+//! Load, decide, commit: how every use case that writes goes about it.
 
 use std::{sync::Arc, time::Duration};
 
 use super::{
     access::Call,
-    core::{Service, replay},
-    error::{Error, Result},
+    core::Service,
+    error::{Error, Remedy, Result},
 };
 use crate::{
-    engine::{Decision, Instant, Label, Metadata},
-    model::{Answer, Catalog, Change, ChangeStatus, Code, StoredSubscription},
-    store::{Lookup, Write},
+    engine::{Id, Instant},
+    model::{Answer, Catalog, IdempotencyKey, StoredSubscription},
+    store::{Lookup, Store, Transaction, Write},
 };
 
 /// For one subscription in one write. The rest follow in the next.
 const MOST_BILLS_PER_WRITE: usize = 1000;
+/// About four seconds in all. Each round has a winner, so only a subscription that is held locked, or raced by
+/// hundreds of writers, gets that far.
+const MOST_LOST_RACES: u64 = 250;
 
-/// A subscription as it was read.
+/// The result of a use case, which is not true until it is committed. The caller makes its answer from the value
+/// first, so that an idempotency key can keep that answer in the same transaction.
+#[must_use]
+pub(crate) struct Staged<T> {
+    pub value: T,
+    work: Work,
+    key: Option<IdempotencyKey>,
+}
+
+enum Work {
+    Transaction(Transaction),
+    /// It can lose a race, so its use case runs inside [`retrying`].
+    Write(Store, Box<Write>),
+}
+
+impl<T> Staged<T> {
+    /// For a transaction from [`Service::begin`].
+    pub(super) fn new(call: &Call, transaction: Transaction, value: T) -> Self {
+        Self { value, work: Work::Transaction(transaction), key: call.key.clone() }
+    }
+
+    pub async fn commit(self, answer: Option<&Answer>) -> Result<T> {
+        let kept = self.key.as_ref().zip(answer);
+        match self.work {
+            Work::Transaction(mut transaction) => {
+                if let Some((key, answer)) = kept {
+                    transaction.store_answer(key, answer).await?;
+                }
+                transaction.commit().await?;
+            }
+            Work::Write(store, write) => match kept {
+                Some((key, answer)) => win(&store, write.answer(Some(key), answer)).await?,
+                None => win(&store, *write).await?,
+            },
+        }
+        Ok(self.value)
+    }
+}
+
+async fn win(store: &Store, write: Write) -> Result<()> {
+    if store.write(write).await? { Ok(()) } else { Err(Error::lost_race()) }
+}
+
+/// Makes the attempt again whenever it loses a race.
+pub(crate) async fn retrying<T, F: Future<Output = Result<T>>>(attempt: impl Fn() -> F) -> Result<T> {
+    let mut lost = 0;
+    loop {
+        match attempt().await {
+            Err(Error { remedy: Some(Remedy::Retry), .. }) if lost < MOST_LOST_RACES => lost += 1,
+            outcome => return outcome,
+        }
+        if lost > 1 {
+            tokio::time::sleep(Duration::from_millis(rand::random_range(0..=lost.min(30)))).await;
+        }
+    }
+}
+
+/// A subscription as it was read, with its plans.
 pub(super) struct Reading {
     pub stored: Arc<StoredSubscription>,
     pub catalog: Arc<Catalog>,
     pub now: Instant,
 }
 
-/// What an attempt came to: its answer, and the write that makes it true if one is needed.
-pub(super) type Verdict = Result<(Answer, Option<Write>)>;
-
-impl Service {
-    /// The subscription, or the answer that the lookup's key already has.
-    pub(super) async fn read(&self, lookup: &Lookup) -> Result<std::result::Result<Reading, Answer>> {
-        let context = self.store.context(lookup.clone()).await?;
-        if let Some(stored) = context.answer {
-            return replay(stored).map(Err);
-        }
-        let stored = context.subscription.ok_or_else(|| Error::not_found("subscription", &lookup.subscription))?;
-        Ok(Ok(Reading { now: self.clock.now().max(stored.subscription.updated_at), stored, catalog: context.catalog }))
+impl Reading {
+    /// A subscription never reads a time before its last write.
+    pub fn new(stored: Arc<StoredSubscription>, catalog: Arc<Catalog>, now: Instant) -> Self {
+        Self { now: now.max(stored.subscription.updated_at), stored, catalog }
     }
 
-    /// Calls `decide` on the subscription once all that time has brought is stored, and again whenever its write loses
-    /// a race. So no bill is skipped or repeated, and nothing is refused on a ground that another replica cannot see.
-    pub(super) async fn advance<F>(&self, call: &Call, lookup: Lookup, decide: impl Fn(Reading) -> F) -> Result<Answer>
-    where
-        F: Future<Output = Verdict>,
-    {
-        let (lookup, mut contention) = (Lookup { key: call.key.clone(), ..lookup }, Contention::default());
-        loop {
-            let reading = match self.read(&lookup).await? {
-                Ok(reading) => reading,
-                Err(replayed) => return Ok(replayed),
-            };
-            let (answer, write) = match catching_up(&reading.stored, reading.now) {
-                Some(write) => (None, write),
-                None => match decide(reading).await? {
-                    (answer, None) => return Ok(answer),
-                    (answer, Some(write)) => {
-                        let write = write.answer(call.key.as_ref(), &answer);
-                        (Some(answer), write)
-                    }
-                },
-            };
-            match (self.store.write(write).await?, answer) {
-                (true, Some(answer)) => return Ok(answer),
-                (true, None) => {}
-                (false, _) => contention.wait().await?,
-            }
+    pub fn version(&self) -> i64 {
+        self.stored.subscription.settled(self.now).version
+    }
+}
+
+impl Service {
+    /// A transaction that holds the call's key, unless that key has been used.
+    pub(super) async fn begin(&self, call: &Call) -> Result<Transaction> {
+        let mut transaction = self.store.begin().await?;
+        if let Some(key) = &call.key
+            && let Some(stored) = transaction.claim_key(key).await?
+        {
+            return Err(Error::key_used(stored));
         }
+        Ok(transaction)
+    }
+
+    pub(super) fn stage<T>(&self, call: &Call, write: Write, value: T) -> Staged<T> {
+        Staged { value, work: Work::Write(self.store.clone(), Box::new(write)), key: call.key.clone() }
+    }
+
+    pub(super) async fn read(&self, lookup: Lookup) -> Result<Reading> {
+        let id = lookup.subscription.clone();
+        let context = self.store.context(lookup).await?;
+        if let Some(stored) = context.answer {
+            return Err(Error::key_used(stored));
+        }
+        let stored = context.subscription.ok_or_else(|| Error::not_found("subscription", id))?;
+        Ok(Reading::new(stored, context.catalog, self.clock.now()))
+    }
+
+    /// Reads the subscription once all that time has brought it is stored. So no bill is skipped or repeated, and
+    /// nothing is refused on a ground that another replica cannot see.
+    pub(super) async fn read_to_write(&self, lookup: Lookup) -> Result<Reading> {
+        loop {
+            let reading = self.read(lookup.clone()).await?;
+            let Some(write) = catching_up(&reading.stored, reading.now) else { return Ok(reading) };
+            win(&self.store, write).await?;
+        }
+    }
+
+    /// Stores all that time has brought to one subscription.
+    pub(super) async fn catch_up(&self, id: &Id) -> Result<()> {
+        retrying(|| self.read_to_write(Lookup::of(id))).await.map(drop)
     }
 }
 
@@ -79,59 +147,4 @@ pub(super) fn passing_time(stored: &StoredSubscription, now: Instant) -> Write {
         skipped.as_ref().map_or(&stored.subscription, |skipped| &skipped.next).issue_bills(now, MOST_BILLS_PER_WRITE);
     passage.effects.splice(..0, skipped.into_iter().flat_map(|skipped| skipped.effects));
     Write::passage(stored, &passage, None, now)
-}
-
-/// A decision as it will be stored.
-pub(super) fn change_of(
-    before: &StoredSubscription,
-    decision: &Decision,
-    metadata: Metadata,
-    created_by: Label,
-    now: Instant,
-) -> Change {
-    let record = decision.record.clone();
-    Change {
-        subscription_id: before.subscription.id.clone(),
-        customer_id: before.customer_id.clone(),
-        status: match record.expires_at {
-            Some(_) => ChangeStatus::Held,
-            None if record.effective_at > decision.next.updated_at => ChangeStatus::Scheduled,
-            None => ChangeStatus::Applied,
-        },
-        record,
-        metadata,
-        created_at: now,
-        created_by,
-        batch_id: None,
-        reverts: None,
-        closed_at: None,
-        closed_by: None,
-        reverted_by: None,
-    }
-}
-
-/// Paces the retries of a write that lost a race.
-#[derive(Default)]
-struct Contention {
-    lost: u64,
-}
-
-impl Contention {
-    /// About four seconds in all. Each round has a winner, so only a subscription that is held locked, or raced by
-    /// hundreds of writers, gets that far.
-    const MOST_LOSSES: u64 = 250;
-
-    async fn wait(&mut self) -> Result<()> {
-        self.lost += 1;
-        if self.lost > Self::MOST_LOSSES {
-            return Err(Error::new(
-                Code::Unavailable,
-                "the subscription, or this Idempotency-Key, is busy with other requests; try again",
-            ));
-        }
-        if self.lost > 1 {
-            tokio::time::sleep(Duration::from_millis(rand::random_range(0..=self.lost.min(30)))).await;
-        }
-        Ok(())
-    }
 }

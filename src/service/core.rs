@@ -2,16 +2,8 @@
 
 use std::sync::{Arc, atomic::AtomicBool};
 
-use super::{
-    access::{Call, Signer},
-    clock::Clock,
-    error::{Error, Result},
-};
-use crate::{
-    engine::Instant,
-    model::{Answer, Code, StoredAnswer},
-    store::{Store, Transaction},
-};
+use super::{access::Signer, clock::Clock, error::Result};
+use crate::{engine::Instant, store::Store};
 
 pub(crate) struct Service {
     pub store: Store,
@@ -46,34 +38,5 @@ impl Service {
         self.clock.freeze(now).await;
         self.work.notify_waiters();
         Ok(())
-    }
-
-    /// Runs a write in one transaction with its answer, unless the call's key already has one. The write hands the
-    /// transaction back, since a closure that borrowed it could not be sent between threads.
-    pub(super) async fn idempotently<F>(&self, call: &Call, write: impl FnOnce(Transaction) -> F) -> Result<Answer>
-    where
-        F: Future<Output = Result<(Transaction, Answer)>>,
-    {
-        let mut transaction = self.store.begin().await?;
-        if let Some(key) = &call.key
-            && let Some(stored) = transaction.claim_key(key).await?
-        {
-            return replay(stored);
-        }
-        let (mut transaction, answer) = write(transaction).await?;
-        if let Some(key) = &call.key {
-            transaction.store_answer(key, &answer).await?;
-        }
-        transaction.commit().await?;
-        Ok(answer)
-    }
-}
-
-pub(super) fn replay(stored: StoredAnswer) -> Result<Answer> {
-    match stored {
-        StoredAnswer::SameRequest(answer) => Ok(answer),
-        StoredAnswer::OtherRequest => {
-            Err(Error::new(Code::IdempotencyKeyReused, "this Idempotency-Key was used for a different request"))
-        }
     }
 }

@@ -2,11 +2,10 @@
 
 use serde_json::json;
 
-use super::{access::Call, core::Service, error::Result};
+use super::{access::Call, commit::Staged, core::Service, error::Result};
 use crate::{
-    engine::{BillingPeriod, Interval, Money, Price},
-    model::{Answer, Code},
-    wire::{json::parse_object, plans::PlanEdit, subscriptions::NewSubscription},
+    model::Code,
+    wire::{json::parse_object, plans::NewPlan, subscriptions::NewSubscription},
 };
 
 pub(crate) const DEMO_SUBSCRIPTION: &str = "acme";
@@ -21,21 +20,14 @@ impl Service {
             ("business", "Business", Some(3), "90", "900"),
             ("storage", "Extra storage", None, "5", "50"),
         ] {
-            let mut prices = Vec::new();
-            for currency in ["USD", "EUR"] {
-                for (period, amount) in [(BillingPeriod::Monthly, monthly), (BillingPeriod::Annual, annual)] {
-                    prices.push(Price::new(Interval::new(period, 1)?, Money::parse(amount, currency.parse()?)?).into());
-                }
-            }
-            let fields = PlanEdit {
-                name: Some(name.parse()?),
-                catalog_group: Some(grade.map(|_| "core".parse()).transpose()?),
-                grade: Some(grade),
-                prices: Some(prices),
-                self_serve: Some(grade.is_some()),
-                ..PlanEdit::default()
-            };
-            unless_present(self.create_plan(&call, id.parse()?, fields, |_| Answer::default()).await)?;
+            let prices = ["USD", "EUR"].into_iter().flat_map(|currency| {
+                [("MONTHLY", monthly), ("ANNUAL", annual)]
+                    .map(|(period, amount)| json!({"currency": currency, "billing_period": period, "amount": amount}))
+            });
+            let plan = json!({"name": name, "catalog_group": grade.map(|_| "core"), "grade": grade,
+                "self_serve": grade.is_some(), "prices": prices.collect::<Vec<_>>()});
+            let new: NewPlan = parse_object(&plan.to_string())?;
+            unless_present(self.create_plan(&call, id.parse()?, new.try_into()?).await).await?;
         }
 
         let day = |from_now: i64| self.clock.now().plus(from_now * 86_400);
@@ -52,13 +44,16 @@ impl Service {
             if let Some(id) = &new.id
                 && self.subscription(&call.caller, id).await.is_err()
             {
-                unless_present(self.create_subscription(&call, &new, |_, _| Answer::default()).await)?;
+                unless_present(self.create_subscription(&call, &new).await).await?;
             }
         }
         Ok(())
     }
 }
 
-fn unless_present(created: Result<Answer>) -> Result<()> {
-    created.map(drop).or_else(|error| if error.code == Code::AlreadyExists { Ok(()) } else { Err(error) })
+async fn unless_present<T>(created: Result<Staged<T>>) -> Result<()> {
+    match created {
+        Err(error) if error.code == Code::AlreadyExists => Ok(()),
+        created => created?.commit(None).await.map(drop),
+    }
 }

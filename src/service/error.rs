@@ -2,7 +2,7 @@
 
 use crate::{
     engine::Refusal,
-    model::{Code, Fault},
+    model::{Answer, Code, Fault, StoredAnswer},
     store::StoreError,
 };
 
@@ -17,11 +17,21 @@ pub(crate) struct Error {
     /// For the log only: it may name hosts and tables.
     #[source]
     pub cause: Option<StoreError>,
+    pub remedy: Option<Remedy>,
+}
+
+/// What to do in place of reporting the error.
+#[derive(Clone, Debug)]
+pub(crate) enum Remedy {
+    /// Another write got there first: read and decide again.
+    Retry,
+    /// This same request has been answered under its idempotency key: give that answer.
+    Replay(Box<Answer>),
 }
 
 impl Error {
     pub fn new(code: Code, detail: impl Into<String>) -> Self {
-        Self { code, detail: detail.into(), faults: Vec::new(), cause: None }
+        Self { code, detail: detail.into(), faults: Vec::new(), cause: None, remedy: None }
     }
 
     pub fn at(code: Code, pointer: &str, detail: impl Into<String>) -> Self {
@@ -52,6 +62,22 @@ impl Error {
 
     pub fn internal() -> Self {
         Self::new(Code::Internal, "the service failed; its log has the cause")
+    }
+
+    pub(super) fn lost_race() -> Self {
+        let detail = "the subscription, or this Idempotency-Key, is busy with other requests; try again";
+        Self { remedy: Some(Remedy::Retry), ..Self::new(Code::Unavailable, detail) }
+    }
+
+    pub(super) fn key_used(stored: StoredAnswer) -> Self {
+        let remedy = match stored {
+            StoredAnswer::SameRequest(answer) => Some(Remedy::Replay(Box::new(answer))),
+            StoredAnswer::OtherRequest => None,
+        };
+        Self {
+            remedy,
+            ..Self::new(Code::IdempotencyKeyReused, "this Idempotency-Key was used for a different request")
+        }
     }
 
     pub fn for_the_log(&self) -> String {

@@ -2,10 +2,11 @@
 
 use super::{
     access::{Call, Caller},
+    commit::Staged,
     core::Service,
     error::{Error, Result},
 };
-use crate::model::{Answer, Delivery, DeliveryStatus, Event, EventTypes};
+use crate::model::{Delivery, DeliveryStatus, Event, EventTypes};
 
 impl Service {
     /// The events after a place in the log.
@@ -36,19 +37,12 @@ impl Service {
     }
 
     /// Sends one event again, or with `None` every one that has failed.
-    pub async fn retry_deliveries(
-        &self,
-        call: &Call,
-        position: Option<i64>,
-        describe: impl Fn(u64) -> Answer,
-    ) -> Result<Answer> {
+    pub async fn retry_deliveries(&self, call: &Call, position: Option<i64>) -> Result<Staged<u64>> {
         call.caller.must_be_admin()?;
-        self.idempotently(call, |mut transaction| async move {
-            match (transaction.retry_deliveries(position).await?, position) {
-                (0, Some(position)) => Err(Error::not_found("delivery of event", position)),
-                (queued, _) => Ok((transaction, describe(queued))),
-            }
-        })
-        .await
+        let mut transaction = self.begin(call).await?;
+        match (transaction.retry_deliveries(position).await?, position) {
+            (0, Some(position)) => Err(Error::not_found("delivery of event", position)),
+            (queued, _) => Ok(Staged::new(call, transaction, queued)),
+        }
     }
 }

@@ -16,9 +16,10 @@ mod subscriptions;
 mod verify;
 
 pub(crate) use access::{Call, Caller, Precondition, TOKEN_PREFIX};
-pub(crate) use changes::Mode;
+pub(crate) use changes::Revert;
 pub(crate) use clock::Clock;
+pub(crate) use commit::{Staged, retrying};
 pub(crate) use core::Service;
 pub(crate) use demo::DEMO_SUBSCRIPTION;
-pub(crate) use error::{Error, Result};
+pub(crate) use error::{Error, Remedy, Result};
 pub(crate) use verify::verify;

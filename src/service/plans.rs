@@ -2,36 +2,28 @@
 
 use super::{
     access::{Call, Caller},
+    commit::Staged,
     core::Service,
     error::{Error, Result},
 };
 use crate::{
     engine::Id,
-    model::{Answer, StoredPlan},
-    wire::plans::PlanEdit,
+    model::{PlanEdit, StoredPlan},
 };
 
 impl Service {
-    pub async fn create_plan(
-        &self,
-        call: &Call,
-        id: Id,
-        fields: PlanEdit,
-        describe: impl Fn(&StoredPlan) -> Answer,
-    ) -> Result<Answer> {
+    pub async fn create_plan(&self, call: &Call, id: Id, fields: PlanEdit) -> Result<Staged<StoredPlan>> {
         call.caller.must_be_admin()?;
-        let plan = fields.into_new_plan(id, self.clock.now())?;
-        self.idempotently(call, |mut transaction| async move {
-            transaction.insert_plans(std::slice::from_ref(&plan)).await?;
-            Ok((transaction, describe(&plan)))
-        })
-        .await
+        let plan = StoredPlan::blank(id, self.clock.now()).edited(fields)?;
+        let mut transaction = self.begin(call).await?;
+        transaction.insert_plans(std::slice::from_ref(&plan)).await?;
+        Ok(Staged::new(call, transaction, plan))
     }
 
     pub async fn edit_plan(&self, caller: &Caller, id: &Id, edit: PlanEdit) -> Result<StoredPlan> {
         caller.must_be_admin()?;
         let mut transaction = self.store.begin().await?;
-        let plan = edit.applied_to(&transaction.lock_plan(id).await?.ok_or_else(|| Error::not_found("plan", id))?)?;
+        let plan = transaction.lock_plan(id).await?.ok_or_else(|| Error::not_found("plan", id))?.edited(edit)?;
         transaction.update_plans(std::slice::from_ref(&plan)).await?;
         transaction.commit().await?;
         Ok(plan)

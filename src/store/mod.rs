@@ -32,7 +32,6 @@ pub(crate) use database::{Store, Transaction};
 pub(crate) use error::StoreError;
 pub(crate) use format::document::without_nulls;
 pub(crate) use load::{Loaded, Lookup};
-pub(crate) use search::SubscriptionFilter;
 pub(crate) use subscriptions::DueCursor;
 pub(crate) use webhooks::Attempt;
 pub(crate) use write::Write;

@@ -9,8 +9,8 @@ use sqlx::Row;
 
 use super::{database::Store, error::Result, format::subscription::folded, table::Bindings};
 use crate::{
-    engine::{Id, Instant, Label, Status},
-    model::StoredSubscription,
+    engine::{Id, Instant, Status},
+    model::{StoredSubscription, SubscriptionFilter},
 };
 
 const MOST_CANDIDATES: i64 = 2000;
@@ -25,17 +25,6 @@ enum Reach {
     Any,
     Walk,
     Scan,
-}
-
-pub(crate) struct SubscriptionFilter {
-    pub customer_id: Option<Label>,
-    /// The start of an id or of a customer's id.
-    pub search: Option<Label>,
-    /// Any part of either, in any letter case.
-    pub contains: Option<Label>,
-    /// The base plan.
-    pub plan_id: Option<Id>,
-    pub status: Option<Status>,
 }
 
 impl SubscriptionFilter {

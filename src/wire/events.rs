@@ -136,7 +136,7 @@ pub(crate) struct WebhookDelivery {
 }
 
 impl WebhookDelivery {
-    pub fn new((delivery, event): &(Delivery, Event)) -> Self {
+    pub fn new(delivery: &Delivery, event: &Event) -> Self {
         let (change_id, bill_id) = match &event.subject {
             Subject::Change(change) => (Some(change.record.id), None),
             Subject::Bill(stored) => (stored.bill.change_id, Some(BillId::of(stored))),

@@ -1,21 +1,14 @@
 //! Reading JSON strictly, with the field at fault named, and writing it.
 
 use serde::{Deserialize, Deserializer, Serialize, de::DeserializeOwned};
-use serde_json::value::RawValue;
 use serde_path_to_error::Segment;
 
 use crate::engine::Refusal;
 
-const INFALLIBLE: &str = "our types have string keys, and memory takes any write";
-
 pub(crate) fn to_json(value: &impl Serialize) -> Vec<u8> {
     let mut json = Vec::with_capacity(4096);
-    serde_json::to_writer(&mut json, value).expect(INFALLIBLE);
+    serde_json::to_writer(&mut json, value).expect("our types have string keys, and memory takes any write");
     json
-}
-
-pub(super) fn to_raw(value: &impl Serialize) -> Box<RawValue> {
-    serde_json::value::to_raw_value(value).expect(INFALLIBLE)
 }
 
 pub(crate) fn parse_object<T: DeserializeOwned>(text: &str) -> Result<T, Refusal> {

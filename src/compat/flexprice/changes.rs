@@ -12,15 +12,17 @@ use crate::{
     model::Decided,
 };
 
-fn state_met(priced: &Decided) -> State {
-    let (before, decision) = (&priced.before.subscription, priced.decision);
-    decision.built_on(before.settled(priced.now).state).advanced(&before.contract, decision.state.priced_through)
+fn state_met(decided: &Decided) -> State {
+    let (before, decision) = (&decided.before.subscription, &decided.decision);
+    decision
+        .built_on(before.settled(decided.change.created_at).state)
+        .advanced(&before.contract, decision.state.priced_through)
 }
 
 /// The changed rate plan as it stands when the change takes effect, and as the change leaves it.
-pub(super) fn both_sides(priced: &Decided) -> (RatePlan, RatePlan) {
-    let in_slot = |state: &State| state.held(priced.change.record.slot).unwrap_or(state.base()).clone();
-    (in_slot(&state_met(priced)), in_slot(&priced.decision.state))
+pub(super) fn both_sides(decided: &Decided) -> (RatePlan, RatePlan) {
+    let in_slot = |state: &State| state.held(decided.change.record.slot).unwrap_or(state.base()).clone();
+    (in_slot(&state_met(decided)), in_slot(&decided.decision.state))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -38,15 +40,15 @@ pub(crate) struct FlexpricePreview {
 }
 
 impl FlexpricePreview {
-    pub fn new(priced: &Decided) -> Self {
-        let (change, (leaving, entering)) = (priced.change, both_sides(priced));
+    pub fn new(decided: &Decided) -> Self {
+        let (change, (leaving, entering)) = (&decided.change, both_sides(decided));
         Self {
             subscription_id: change.subscription_id.clone(),
             current_plan: FlexpricePlan::new(&leaving.plan),
             target_plan: FlexpricePlan::new(&entering.plan),
             change_type: change.record.change_type,
-            proration_details: FlexpriceProration::new(priced, &leaving),
-            next_invoice_preview: FlexpriceInvoice::new(priced, &entering),
+            proration_details: FlexpriceProration::new(decided, &leaving),
+            next_invoice_preview: FlexpriceInvoice::new(decided, &entering),
             effective_date: change.record.effective_at,
             new_billing_cycle: FlexpriceCycle {
                 period_start: entering.span.start,
@@ -110,8 +112,8 @@ struct FlexpriceProration {
 }
 
 impl FlexpriceProration {
-    fn new(priced: &Decided, leaving: &RatePlan) -> Self {
-        let record = &priced.change.record;
+    fn new(decided: &Decided, leaving: &RatePlan) -> Self {
+        let record = &decided.change.record;
         let (amounts, calendar, span) = (&record.amounts, record.calendar, leaving.span);
         let sentences = |credits: bool| {
             let lines = record.lines.iter().filter(|line| (line.kind == LineKind::Credit) == credits);
@@ -158,8 +160,8 @@ struct FlexpriceLine {
 }
 
 impl FlexpriceInvoice {
-    fn new(priced: &Decided, entering: &RatePlan) -> Self {
-        let record = &priced.change.record;
+    fn new(decided: &Decided, entering: &RatePlan) -> Self {
+        let record = &decided.change.record;
         let (amounts, currency) = (&record.amounts, record.amounts.charge.currency());
         let items = record.lines.iter().filter(|line| line.sign() != 0).map(|line| FlexpriceLine {
             description: line.description.clone(),
@@ -186,7 +188,7 @@ impl FlexpriceInvoice {
                 is_proration: true,
             });
         // Like the subtotal, it is net of what is carried, so that the total is the cash to collect.
-        let tax_amount = record.net_tax() + state_met(priced).purse.tax - priced.decision.state.purse.tax;
+        let tax_amount = record.net_tax() + state_met(decided).purse.tax - decided.decision.state.purse.tax;
         Self {
             subtotal: amounts.first_billing,
             tax_amount,
@@ -217,18 +219,18 @@ pub(crate) struct FlexpriceExecution {
 }
 
 impl FlexpriceExecution {
-    pub fn new(priced: &Decided) -> Self {
-        let (change, record) = (priced.change, &priced.change.record);
-        let summary = |subscription, at| FlexpriceSubscription::new(subscription, at, priced.before.created_at);
+    pub fn new(decided: &Decided) -> Self {
+        let (change, record) = (&decided.change, &decided.change.record);
+        let summary = |subscription, at| FlexpriceSubscription::new(subscription, at, decided.before.created_at);
         Self {
             is_scheduled: change.was_scheduled(),
             schedule_id: change.was_scheduled().then_some(record.id),
             scheduled_at: change.was_scheduled().then_some(record.effective_at),
-            old_subscription: summary(&priced.before.subscription, priced.now),
-            new_subscription: summary(&priced.decision.next, priced.now.max(record.effective_at)),
+            old_subscription: summary(&decided.before.subscription, decided.change.created_at),
+            new_subscription: summary(&decided.decision.next, decided.change.created_at.max(record.effective_at)),
             change_type: record.change_type,
             invoice: None,
-            proration_applied: FlexpriceProration::new(priced, &both_sides(priced).0),
+            proration_applied: FlexpriceProration::new(decided, &both_sides(decided).0),
             credit_grants: None,
             effective_date: record.effective_at,
             metadata: change.metadata.clone(),

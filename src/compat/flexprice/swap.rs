@@ -102,7 +102,8 @@ struct FlexpriceEntityChange {
 
 impl FlexpriceSwap {
     pub fn new(request: &FlexpriceSwapRequest, decided: &Decided) -> Self {
-        let Decided { before, change, decision, now, .. } = *decided;
+        let Decided { before, change, decision } = decided;
+        let now = change.created_at;
         let (record, id, current) = (&change.record, &change.subscription_id, before.subscription.as_of(now));
         let (leaving, entering) = both_sides(decided);
         let AddOnFates { fates, unmatched } = request.add_on_fates(&current);

@@ -5,12 +5,12 @@ use uuid::Uuid;
 
 use crate::{
     http::{
-        app::{Routes, State},
-        extract::{Conditions, Json, Named, Nothing, Query},
+        app::{App, Routes, State},
+        extract::{Conditions, Json, Named, Nothing, Query, Request},
         reply::{Reply, ok},
     },
     model::{Answer, batches},
-    service::Caller,
+    service::{Caller, Staged},
     wire::{
         batches::{Batch, NewBatch},
         page::{Page, Paging},
@@ -27,8 +27,12 @@ pub(super) fn routes() -> Routes {
         .routes(routes!(retry_batch))
 }
 
-fn accepted(batch: &batches::Batch) -> Answer {
-    Answer { status: 202, location: Some(format!("/batches/{}", batch.order.id)), ..ok(&Batch::new(batch)) }
+/// For a batch that the background jobs now have work on.
+async fn accepted(app: &App, staged: Staged<batches::Batch>) -> Reply {
+    let location = Some(format!("/batches/{}", staged.value.order.id));
+    let answer = staged.answer(|batch| Answer { status: 202, location, ..ok(&Batch::new(batch)) }).await;
+    app.service.work.notify_waiters();
+    answer
 }
 
 /// Price an order for a cohort
@@ -41,7 +45,7 @@ async fn create_batch(app: State, conditions: Conditions, _: Query<Nothing>, Jso
         Some(understood) => conditions.call(&understood),
         None => conditions.call(&new),
     };
-    app.service.start_batch(&call, new, accepted).await
+    accepted(&app, app.service.start_batch(&call, new).await?).await
 }
 
 /// List batches
@@ -63,28 +67,16 @@ async fn get_batch(app: State, caller: Caller, Named(id): Named<Uuid>, _: Query<
 /// Applies what was reviewed, in the background. A row whose amounts would now differ is skipped and reported.
 /// Repeating it is harmless.
 #[utoipa::path(post, path = "/batches/{id}/commit", tag = "Bulk", responses((status = 202, description = "The batch", body = Batch)))]
-async fn commit_batch(
-    app: State,
-    conditions: Conditions,
-    Named(id): Named<Uuid>,
-    _: Query<Nothing>,
-    _: Json<Nothing>,
-) -> Reply {
-    app.service.commit_batch(&conditions.call(&()), id, accepted).await
+async fn commit_batch(Request { app, conditions, id, .. }: Request<Uuid>) -> Reply {
+    accepted(&app, app.service.commit_batch(&conditions.call(&()), id).await?).await
 }
 
 /// Cancel a batch
 ///
 /// Rows already committed stay so; no further row is applied. Repeating it is harmless.
 #[utoipa::path(post, path = "/batches/{id}/cancel", tag = "Bulk", responses((status = 200, description = "The batch", body = Batch)))]
-async fn cancel_batch(
-    app: State,
-    conditions: Conditions,
-    Named(id): Named<Uuid>,
-    _: Query<Nothing>,
-    _: Json<Nothing>,
-) -> Reply {
-    app.service.cancel_batch(&conditions.call(&()), id, |batch| ok(&Batch::new(batch))).await
+async fn cancel_batch(Request { app, conditions, id, .. }: Request<Uuid>) -> Reply {
+    app.service.cancel_batch(&conditions.call(&()), id).await?.answer(|batch| ok(&Batch::new(batch))).await
 }
 
 /// Undo a batch
@@ -92,14 +84,8 @@ async fn cancel_batch(
 /// In the background, cancels the changes that still wait and reverts those that can be. The others are reported in
 /// `not_undone`. Repeating it is harmless.
 #[utoipa::path(post, path = "/batches/{id}/undo", tag = "Bulk", responses((status = 202, description = "The batch", body = Batch)))]
-async fn undo_batch(
-    app: State,
-    conditions: Conditions,
-    Named(id): Named<Uuid>,
-    _: Query<Nothing>,
-    _: Json<Nothing>,
-) -> Reply {
-    app.service.undo_batch(&conditions.call(&()), id, accepted).await
+async fn undo_batch(Request { app, conditions, id, .. }: Request<Uuid>) -> Reply {
+    accepted(&app, app.service.undo_batch(&conditions.call(&()), id).await?).await
 }
 
 /// Retry a batch
@@ -107,12 +93,6 @@ async fn undo_batch(
 /// Prices the same order, as a new batch, for the rows that were refused or skipped. No subscription changes.
 #[utoipa::path(post, path = "/batches/{id}/retry", tag = "Bulk",
     responses((status = 202, description = "The new batch", body = Batch, headers(("Location" = String)))))]
-async fn retry_batch(
-    app: State,
-    conditions: Conditions,
-    Named(id): Named<Uuid>,
-    _: Query<Nothing>,
-    _: Json<Nothing>,
-) -> Reply {
-    app.service.retry_batch(&conditions.call(&()), id, accepted).await
+async fn retry_batch(Request { app, conditions, id, .. }: Request<Uuid>) -> Reply {
+    accepted(&app, app.service.retry_batch(&conditions.call(&()), id).await?).await
 }

@@ -17,7 +17,7 @@ use crate::{
     engine::{Currency, Label, Money, keywords},
     http::{
         app::{Routes, State},
-        extract::{Named, Nothing, Query},
+        extract::{Listing, Named, Nothing, Query},
         reply::{Reply, ok},
     },
     model::{
@@ -57,24 +57,22 @@ struct RowsQuery {
     /// Only the rows that were refused, skipped or not undone for this cause.
     code: Option<Label>,
     currency: Option<Currency>,
-    /// Default 100.
-    #[param(minimum = 1, maximum = 1000)]
-    limit: Option<i64>,
-    /// The `next_cursor` of the page before.
-    cursor: Option<String>,
 }
 
 /// List a batch's rows
 ///
 /// Each subscription before and after, its amounts, and what has become of its change.
-#[utoipa::path(get, path = "/batches/{id}/rows", tag = "Bulk", params(RowsQuery),
+#[utoipa::path(get, path = "/batches/{id}/rows", tag = "Bulk", params(RowsQuery, Paging),
     responses((status = 200, description = "The rows priced so far", body = Page<BatchRow>)))]
-async fn list_batch_rows(app: State, caller: Caller, Named(id): Named<Uuid>, Query(query): Query<RowsQuery>) -> Reply {
-    let RowsQuery { sort, outcome, code, currency, limit, cursor } = query;
-    let (filter, paging) = (RowFilter { outcome, cause: code, currency }, Paging { limit, cursor });
-    let after = paging.cursor()?;
-    let page = (sort.unwrap_or(RowSort::SubscriptionId), after.as_ref(), paging.to_fetch()?);
-    let rows = app.service.batch_rows(&caller, id, &filter, page).await?;
+async fn list_batch_rows(
+    app: State,
+    caller: Caller,
+    Named(id): Named<Uuid>,
+    Listing(query, paging): Listing<RowsQuery>,
+) -> Reply {
+    let filter = RowFilter { outcome: query.outcome, cause: query.code, currency: query.currency };
+    let (sort, after) = (query.sort.unwrap_or(RowSort::SubscriptionId), paging.cursor()?);
+    let rows = app.service.batch_rows(&caller, id, &filter, sort, after.as_ref(), paging.to_fetch()?).await?;
     Ok(ok(&paging.page(rows, |(row, _)| RowCursor::of(row), |(row, status)| BatchRow::new(row, *status))?))
 }
 
@@ -147,7 +145,7 @@ fn csv_rows(
             inert(row.detail.as_deref()),
             shown(row.currency),
             inert(row.from_plan_id.as_deref()),
-            inert(batch.order.target().or(row.review.after.as_ref().map(|after| &after.plan)).map(|id| &**id)),
+            inert(batch.order.target().map(|id| &**id).or(row.review.after.as_ref().map(|after| &*after.plan))),
             shown(row.effective_at),
             money(row.credit),
             money(row.charge),

@@ -1,22 +1,51 @@
-//! Adding and removing add-ons, and ending a subscription. `?dry_run=true` previews each.
+//! Changing plan, adding and removing add-ons, and ending a subscription. `?dry_run=true` previews each.
 
 use utoipa_axum::routes;
 
 use super::orders::{ChangeQuery, decide};
 use crate::{
-    compat::single_routes::{AddAddOnRequest, EndRequest, RemoveAddOnRequest},
-    engine::Id,
+    compat::single_routes::{AddAddOnRequest, DtoSubscriptionChangeRequest, EndRequest, RemoveAddOnRequest},
+    engine::{Id, Timing},
     http::{
-        app::{Routes, State},
-        extract::{Conditions, Json, Named, Query},
+        app::Routes,
+        extract::{Flag, Request},
         reply::Reply,
     },
-    service::Mode,
     wire::changes::ChangeRecord,
 };
 
 pub(super) fn routes() -> Routes {
-    Routes::new().routes(routes!(add_add_on)).routes(routes!(remove_add_on)).routes(routes!(end_subscription))
+    Routes::new()
+        .routes(routes!(change_plan))
+        .routes(routes!(preview_change))
+        .routes(routes!(add_add_on))
+        .routes(routes!(remove_add_on))
+        .routes(routes!(end_subscription))
+}
+
+/// Change plan
+///
+/// Applies or schedules the change, and stores its record.
+#[utoipa::path(post, path = "/subscriptions/{id}/change", tag = "Changes", params(ChangeQuery),
+    request_body = DtoSubscriptionChangeRequest,
+    responses(
+        (status = 201, description = "The stored record", body = ChangeRecord, headers(("Location" = String))),
+        (status = 200, description = "With `dry_run`, the preview", body = ChangeRecord),
+    ))]
+async fn change_plan(request: Request<Id, DtoSubscriptionChangeRequest, ChangeQuery>) -> Reply {
+    decide(request, |body| Ok(body.into_command(Timing::ByGrade)?)).await
+}
+
+/// Preview a change of plan
+///
+/// Gives the record that the commit would store, and a quote that binds it. Writes nothing, and fails exactly where
+/// the commit would.
+#[utoipa::path(post, path = "/subscriptions/{id}/change/preview", tag = "Changes", params(ChangeQuery),
+    request_body = DtoSubscriptionChangeRequest,
+    responses((status = 200, description = "The record, with no id", body = ChangeRecord)))]
+async fn preview_change(mut request: Request<Id, DtoSubscriptionChangeRequest, ChangeQuery>) -> Reply {
+    request.query.dry_run = Flag(true);
+    change_plan(request).await
 }
 
 /// Add an add-on
@@ -25,14 +54,8 @@ pub(super) fn routes() -> Routes {
         (status = 201, description = "The stored record", body = ChangeRecord, headers(("Location" = String))),
         (status = 200, description = "With `dry_run`, the preview", body = ChangeRecord),
     ))]
-async fn add_add_on(
-    app: State,
-    conditions: Conditions,
-    Named(id): Named<Id>,
-    Query(query): Query<ChangeQuery>,
-    Json(body): Json<AddAddOnRequest>,
-) -> Reply {
-    decide(&app, conditions, &id, query, body.into(), Mode::Commit).await
+async fn add_add_on(request: Request<Id, AddAddOnRequest, ChangeQuery>) -> Reply {
+    decide(request, |body| Ok(body.into())).await
 }
 
 /// Remove an add-on
@@ -43,14 +66,8 @@ async fn add_add_on(
         (status = 201, description = "The stored record", body = ChangeRecord, headers(("Location" = String))),
         (status = 200, description = "With `dry_run`, the preview", body = ChangeRecord),
     ))]
-async fn remove_add_on(
-    app: State,
-    conditions: Conditions,
-    Named(id): Named<Id>,
-    Query(query): Query<ChangeQuery>,
-    Json(body): Json<RemoveAddOnRequest>,
-) -> Reply {
-    decide(&app, conditions, &id, query, body.into(), Mode::Commit).await
+async fn remove_add_on(request: Request<Id, RemoveAddOnRequest, ChangeQuery>) -> Reply {
+    decide(request, |body| Ok(body.into())).await
 }
 
 /// End a subscription
@@ -62,12 +79,6 @@ async fn remove_add_on(
         (status = 201, description = "The stored record", body = ChangeRecord, headers(("Location" = String))),
         (status = 200, description = "With `dry_run`, the preview", body = ChangeRecord),
     ))]
-async fn end_subscription(
-    app: State,
-    conditions: Conditions,
-    Named(id): Named<Id>,
-    Query(query): Query<ChangeQuery>,
-    Json(body): Json<EndRequest>,
-) -> Reply {
-    decide(&app, conditions, &id, query, body.into(), Mode::Commit).await
+async fn end_subscription(request: Request<Id, EndRequest, ChangeQuery>) -> Reply {
+    decide(request, |body| Ok(body.into())).await
 }

@@ -14,12 +14,12 @@ use crate::{
     },
     engine::{Id, Timing},
     http::{
-        app::{App, Routes, State},
-        extract::{Conditions, Json, Named, Nothing, Query},
+        app::Routes,
+        extract::Request,
         reply::{Reply, ok},
     },
-    model::{Answer, Code, Decided},
-    service::{Error, Mode},
+    model::{Code, Decided},
+    service::{Error, Result, retrying},
 };
 
 pub(crate) fn routes() -> Routes {
@@ -31,53 +31,45 @@ pub(crate) fn routes() -> Routes {
 }
 
 /// Without `change_at`, a Flexprice change is immediate whatever the plans' grades.
-async fn decide(
-    app: &App,
-    conditions: Conditions,
-    id: &Id,
-    request: DtoSubscriptionChangeRequest,
-    mode: Mode,
-    describe: fn(Decided) -> Answer,
-) -> Reply {
+fn command(request: DtoSubscriptionChangeRequest) -> Result<Command> {
     if request.hold == Some(true) {
         return Err(Error::invalid("/hold", "Flexprice's answer cannot show a hold; use /subscriptions/{id}/change"));
     }
-    let command = request.into_command(Timing::Immediately)?;
-    app.service.change(&conditions.call(&command), id, &command, mode, describe).await
+    Ok(request.into_command(Timing::Immediately)?)
 }
 
 /// Preview a change, as Flexprice does
 #[utoipa::path(post, path = "/flexprice/v1/subscriptions/{id}/change/preview", tag = "Flexprice",
     request_body = DtoSubscriptionChangeRequest, responses((status = 200, description = "The preview", body = FlexpricePreview)))]
 async fn flexprice_preview_change(
-    app: State,
-    conditions: Conditions,
-    Named(id): Named<Id>,
-    _: Query<Nothing>,
-    Json(request): Json<DtoSubscriptionChangeRequest>,
+    Request { app, conditions, id, body, .. }: Request<Id, DtoSubscriptionChangeRequest>,
 ) -> Reply {
-    decide(&app, conditions, &id, request, Mode::Preview, |priced| ok(&FlexpricePreview::new(&priced))).await
+    Ok(ok(&FlexpricePreview::new(&app.service.preview(&conditions.preview(), &id, &command(body)?).await?)))
 }
 
 /// Make a change, as Flexprice does
 #[utoipa::path(post, path = "/flexprice/v1/subscriptions/{id}/change/execute", tag = "Flexprice",
     request_body = DtoSubscriptionChangeRequest, responses((status = 200, description = "The outcome", body = FlexpriceExecution)))]
 async fn flexprice_execute_change(
-    app: State,
-    conditions: Conditions,
-    Named(id): Named<Id>,
-    _: Query<Nothing>,
-    Json(request): Json<DtoSubscriptionChangeRequest>,
+    Request { app, conditions, id, body, .. }: Request<Id, DtoSubscriptionChangeRequest>,
 ) -> Reply {
-    decide(&app, conditions, &id, request, Mode::Commit, |priced| ok(&FlexpriceExecution::new(&priced))).await
+    let command = command(body)?;
+    let (call, show) = (conditions.call(&command), |decided: &Decided| ok(&FlexpriceExecution::new(decided)));
+    retrying(|| async { app.service.place(&call, &id, &command).await?.answer(show).await }).await
 }
 
-async fn swap(app: &App, conditions: Conditions, id: &Id, mut request: FlexpriceSwapRequest, mode: Mode) -> Reply {
-    let conditions = conditions.with_key_in_body("/idempotency_key", request.idempotency_key.take())?;
-    let metadata = request.metadata.take();
-    let command = Command::new(Operation::Swap(Box::new(request.clone())), metadata, None);
-    let describe = |decided: Decided| ok(&FlexpriceSwap::new(&request, &decided));
-    let answer = app.service.change(&conditions.call(&command), id, &command, mode, describe).await;
+async fn swap(request: Request<Id, FlexpriceSwapRequest>, is_preview: bool) -> Reply {
+    let Request { app, conditions, id, mut body, .. } = request;
+    let conditions = conditions.with_key_in_body("/idempotency_key", body.idempotency_key.take())?;
+    let metadata = body.metadata.take();
+    let command = Command::new(Operation::Swap(Box::new(body.clone())), metadata, None);
+    let show = |decided: &Decided| ok(&FlexpriceSwap::new(&body, decided));
+    let answer = if is_preview {
+        app.service.preview(&conditions.preview(), &id, &command).await.map(|decided| show(&decided))
+    } else {
+        let call = conditions.call(&command);
+        retrying(|| async { app.service.place(&call, &id, &command).await?.answer(show).await }).await
+    };
     // The native advice names a field that this request does not have.
     let advice = "another change is pending: cancel it, or supersede a change of plan through on_conflict_policies";
     answer.map_err(|error| if error.code == Code::ChangePending { Error::new(error.code, advice) } else { error })
@@ -86,25 +78,13 @@ async fn swap(app: &App, conditions: Conditions, id: &Id, mut request: Flexprice
 /// Preview a change, as Flexprice's version 2 does
 #[utoipa::path(post, path = "/flexprice/v1/subscriptions/{id}/change/v2/preview", tag = "Flexprice",
     request_body = FlexpriceSwapRequest, responses((status = 200, description = "The preview", body = FlexpriceSwap)))]
-async fn flexprice_preview_swap(
-    app: State,
-    conditions: Conditions,
-    Named(id): Named<Id>,
-    _: Query<Nothing>,
-    Json(request): Json<FlexpriceSwapRequest>,
-) -> Reply {
-    swap(&app, conditions, &id, request, Mode::Preview).await
+async fn flexprice_preview_swap(request: Request<Id, FlexpriceSwapRequest>) -> Reply {
+    swap(request, true).await
 }
 
 /// Make a change, as Flexprice's version 2 does
 #[utoipa::path(post, path = "/flexprice/v1/subscriptions/{id}/change/v2/execute", tag = "Flexprice",
     request_body = FlexpriceSwapRequest, responses((status = 200, description = "The outcome", body = FlexpriceSwap)))]
-async fn flexprice_execute_swap(
-    app: State,
-    conditions: Conditions,
-    Named(id): Named<Id>,
-    _: Query<Nothing>,
-    Json(request): Json<FlexpriceSwapRequest>,
-) -> Reply {
-    swap(&app, conditions, &id, request, Mode::Commit).await
+async fn flexprice_execute_swap(request: Request<Id, FlexpriceSwapRequest>) -> Reply {
+    swap(request, false).await
 }

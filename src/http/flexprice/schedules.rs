@@ -10,14 +10,14 @@ use crate::{
     compat::flexprice::schedules::{
         FlexpriceCancelRequest, FlexpriceCancellation, FlexpriceSchedule, FlexpriceScheduleStatus, FlexpriceSchedules,
     },
-    engine::{ChangeKind, Id, Instant, Refusal, Subscription},
+    engine::{ChangeKind, Id, Instant, Refusal},
     http::{
         app::{App, Routes, State},
-        extract::{Conditions, Json, Named, Nothing, Query},
+        extract::{Conditions, Json, Named, Nothing, Query, Request},
         reply::{Reply, ok},
     },
     model::{Change, ChangeStatus, Code},
-    service::{Call, Caller, Error, Result},
+    service::{Call, Caller, Error, Result, retrying},
     wire::page::Paging,
 };
 
@@ -58,14 +58,15 @@ async fn flexprice_list_subscription_schedules(
     _: Query<Nothing>,
 ) -> Reply {
     app.service.subscription(&caller, &id).await?;
-    listed(&app.service.schedules(&caller, &[id], ChangeStatus::ALL, (1000, 0)).await?, app.service.clock.now())
+    listed(&app.service.schedules(&caller, &[id], ChangeStatus::ALL, 1000, 0).await?, app.service.clock.now())
 }
 
 /// The list's filters. A name may repeat or hold a list, which the usual query reader does not allow.
 struct ScheduleFilter {
     subscriptions: Vec<Id>,
     statuses: Vec<ChangeStatus>,
-    page: (i64, i64),
+    limit: i64,
+    offset: i64,
 }
 
 impl ScheduleFilter {
@@ -98,11 +99,7 @@ impl ScheduleFilter {
                 && (wanted.is_empty() || wanted.contains(&status))
                 && (!pending_only || status == FlexpriceScheduleStatus::Pending)
         });
-        Ok(Self {
-            subscriptions,
-            statuses: statuses.collect(),
-            page: (Paging { limit, cursor: None }.limit()?, offset),
-        })
+        Ok(Self { subscriptions, statuses: statuses.collect(), limit: Paging { limit, cursor: None }.limit()?, offset })
     }
 }
 
@@ -119,8 +116,8 @@ impl ScheduleFilter {
     ),
     responses((status = 200, description = "Newest first", body = FlexpriceSchedules)))]
 async fn flexprice_list_schedules(app: State, caller: Caller, RawQuery(query): RawQuery) -> Reply {
-    let ScheduleFilter { subscriptions, statuses, page } = ScheduleFilter::parse(&query.unwrap_or_default())?;
-    listed(&app.service.schedules(&caller, &subscriptions, &statuses, page).await?, app.service.clock.now())
+    let ScheduleFilter { subscriptions, statuses, limit, offset } = ScheduleFilter::parse(&query.unwrap_or_default())?;
+    listed(&app.service.schedules(&caller, &subscriptions, &statuses, limit, offset).await?, app.service.clock.now())
 }
 
 async fn schedule(app: &App, caller: &Caller, id: Uuid) -> Result<Change> {
@@ -141,13 +138,9 @@ async fn flexprice_get_schedule(app: State, caller: Caller, Named(id): Named<Uui
 #[utoipa::path(post, path = "/flexprice/v1/subscriptions/schedules/{id}/cancel", tag = "Flexprice",
     request_body = Option<FlexpriceCancelRequest>, responses((status = 200, description = "It is cancelled", body = FlexpriceCancellation)))]
 async fn flexprice_cancel_schedule(
-    app: State,
-    conditions: Conditions,
-    Named(id): Named<Uuid>,
-    _: Query<Nothing>,
-    Json(stated): Json<FlexpriceCancelRequest>,
+    Request { app, conditions, id, body, .. }: Request<Uuid, FlexpriceCancelRequest>,
 ) -> Reply {
-    cancel(&app, &conditions.call(&()), id, stated).await
+    cancel(&app, &conditions.call(&()), id, body).await
 }
 
 /// Cancel the schedule that the body names
@@ -172,7 +165,7 @@ async fn flexprice_cancel_named_schedule(
 /// The one that is pending. Failing that the latest, so that a repeated cancellation is as harmless as by its id.
 async fn schedule_of(app: &App, caller: &Caller, subscription: &Id) -> Result<Uuid> {
     for statuses in [&[ChangeStatus::Scheduled], ChangeStatus::ALL] {
-        let found = app.service.schedules(caller, std::slice::from_ref(subscription), statuses, (1, 0)).await?;
+        let found = app.service.schedules(caller, std::slice::from_ref(subscription), statuses, 1, 0).await?;
         if let Some(change) = found.first() {
             return Ok(change.record.id);
         }
@@ -190,5 +183,5 @@ async fn cancel(app: &App, call: &Call, id: Uuid, stated: FlexpriceCancelRequest
     }
     let cancelled =
         FlexpriceCancellation { status: FlexpriceScheduleStatus::Cancelled, message: "The schedule is cancelled." };
-    app.service.cancel(call, id, |_: &Change, _: &Subscription, _| ok(&cancelled)).await
+    retrying(|| async { app.service.cancel(call, id).await?.answer(|_| ok(&cancelled)).await }).await
 }

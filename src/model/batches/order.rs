@@ -26,10 +26,10 @@ pub(crate) struct BatchFilter {
     pub exclude_ids: Option<Vec<Id>>,
 }
 
-/// What is done to each subscription. Plans are named by id.
-#[derive(Clone, Debug)]
+/// What is done to each subscription. Once the batch is stored, its plans are named by id.
+#[derive(Clone, Debug, Serialize)]
 pub(crate) enum Instruction {
-    Change { target: Id, request: Box<ChangeRequest>, keep_pending: bool },
+    Change { target: Label, request: Box<ChangeRequest>, keep_pending: bool },
     Order(Order),
 }
 
@@ -68,7 +68,7 @@ impl BatchOrder {
     }
 
     /// The one plan that a `change` moves to.
-    pub fn target(&self) -> Option<&Id> {
+    pub fn target(&self) -> Option<&Label> {
         match &self.instruction {
             Instruction::Change { target, .. } => Some(target),
             Instruction::Order(_) => None,

@@ -2,7 +2,8 @@
 
 mod caller;
 mod signer;
+mod tokens;
 
-pub(crate) use caller::{Call, Caller, Grant, Precondition};
+pub(crate) use caller::{Call, Caller, Precondition};
 pub(crate) use signer::TOKEN_PREFIX;
 pub(super) use signer::{Sealed, Signer};

@@ -1,8 +1,9 @@
 //! Batches: what callers ask of them, and the work on their chunks.
 
-mod chunk;
 mod commit;
 mod pricing;
 mod requests;
+mod review;
+mod start;
 mod undo;
 mod work;

@@ -3,109 +3,102 @@
 use uuid::Uuid;
 
 use crate::{
-    engine::{ChangeKind, Decision, Instant, Label, Metadata, Past, Plan, Refusal, Subscription},
-    model::{Answer, Change, ChangeStatus, Code, StoredSubscription},
+    engine::{Author, ChangeKind, Instant, Label, Metadata, Past, Refusal},
+    model::{Change, ChangeStatus, Code, Decided, StoredSubscription},
     service::{
         access::Call,
-        commit::{Reading, change_of, passing_time},
+        commit::{Reading, Staged},
         core::Service,
         error::{Error, Result},
     },
     store::{Lookup, Write},
 };
 
-/// The change as it then stands, and the write that makes it so. A repeat is written too, to keep its answer.
-type Outcome = Result<(Change, Write)>;
-
-/// Makes the answer from a change and its subscription, as they stand at an instant.
-pub(crate) trait Describe: Fn(&Change, &Subscription, Instant) -> Answer {}
-
-impl<F: Fn(&Change, &Subscription, Instant) -> Answer> Describe for F {}
-
-enum Step {
-    Cancel,
-    Confirm(Option<Metadata>),
-    Revert,
+/// A change that has been reverted, and the record that compensates for it.
+pub(crate) struct Revert {
+    pub undone: Change,
+    pub reversal: Decided,
 }
 
 impl Service {
-    pub async fn cancel(&self, call: &Call, id: Uuid, describe: impl Describe) -> Result<Answer> {
+    /// A repeat is written too, to keep its answer.
+    pub async fn cancel(&self, call: &Call, id: Uuid) -> Result<Staged<Change>> {
         call.caller.may_write()?;
-        self.follow_up(call, id, Step::Cancel, describe).await
-    }
-
-    pub async fn confirm(
-        &self,
-        call: &Call,
-        id: Uuid,
-        metadata: Option<Metadata>,
-        describe: impl Describe,
-    ) -> Result<Answer> {
-        call.caller.must_be_admin()?;
-        self.follow_up(call, id, Step::Confirm(metadata), describe).await
-    }
-
-    pub async fn revert(&self, call: &Call, id: Uuid, describe: impl Describe) -> Result<Answer> {
-        call.caller.must_be_admin()?;
-        self.follow_up(call, id, Step::Revert, describe).await
-    }
-
-    /// Describes the compensating record that a revert would store.
-    pub async fn preview_revert(&self, call: &Call, id: Uuid, describe: impl Describe) -> Result<Answer> {
-        call.caller.must_be_staff()?;
-        let lookup = Lookup::of(&self.stored_change(&call.caller, id).await?.subscription_id);
-        let reading = match self.read(&lookup).await? {
-            Ok(reading) => reading,
-            Err(answer) => return Ok(answer),
-        };
-        let change = self.stored_change(&call.caller, id).await?;
-        let (reversal, decision) = self.price_revert(call, &reading, &change).await?;
-        call.check_version(reading.stored.subscription.settled(reading.now).version)?;
-        Ok(describe(&Change { status: ChangeStatus::Preview, ..reversal }, &decision.next, reading.now))
-    }
-
-    async fn follow_up(&self, call: &Call, id: Uuid, step: Step, describe: impl Describe) -> Result<Answer> {
-        let lookup = Lookup::of(&self.stored_change(&call.caller, id).await?.subscription_id);
-        let (step, describe, again) = (&step, &describe, &lookup);
-        let attempt = |reading: Reading| async move {
-            let change = self.stored_change(&call.caller, id).await?;
-            let before = change.status;
-            let mut next = None;
-            let outcome = match step {
-                Step::Cancel => cancellation(call, &reading, change),
-                Step::Confirm(metadata) => confirmation(call, &reading, change, metadata.clone()),
-                Step::Revert => self.price_revert(call, &reading, &change).await.map(|(reversal, decision)| {
-                    let (closed_by, reverted_by) = (Some(call.caller.name()), Some(reversal.record.id));
-                    let (status, closed_at) = (ChangeStatus::Reverted, Some(reading.now));
-                    let write = Write::decision(&reading.stored, &decision, reversal);
-                    next = Some(decision.next);
-                    (Change { status, closed_at, closed_by, reverted_by, ..change }, write)
-                }),
+        let (reading, change) = self.read_with_change(call, id).await?;
+        let (Reading { stored, now, .. }, actor) = (&reading, call.caller.name());
+        if change.status == ChangeStatus::Cancelled {
+            // A token could otherwise rid itself of what staff have scheduled, by displacing it first.
+            let may_withdraw = !call.caller.author().is_customer() || change.created_by == actor;
+            let write = if may_withdraw {
+                withdrawal(&reading, &change)
+            } else {
+                Write::new(stored, &stored.subscription, *now)
             };
-            match &outcome {
-                Ok((change, _)) if change.status == before => {}
-                Ok(_) => call.check_version(reading.stored.subscription.version)?,
-                // The record was read after the subscription, so it may show a twin of this very request. A refusal
-                // stands only if nothing moved in between; this write is sure to lose, and so to retry.
-                Err(_) => {
-                    let latest = self.store.context(again.clone()).await?.subscription;
-                    if latest.is_some_and(|it| it.stamp != reading.stored.stamp) {
-                        return Ok((Answer::default(), Some(passing_time(&reading.stored, reading.now))));
-                    }
-                }
-            }
-            let next = next.as_ref().unwrap_or(&reading.stored.subscription);
-            outcome.map(|(change, write)| (describe(&change, next, reading.now), Some(write)))
-        };
-        self.advance(call, lookup.clone(), attempt).await
+            return Ok(self.stage(call, write, change));
+        }
+        let write = self.checked(call, &reading, cancellation(&reading, &change, call.caller.author(), &actor)).await?;
+        Ok(self.stage(call, write, change.closed(ChangeStatus::Cancelled, actor, *now)))
     }
 
-    async fn price_revert(&self, call: &Call, reading: &Reading, change: &Change) -> Result<(Change, Decision)> {
-        let Reading { stored, now, .. } = reading;
-        check_revertible(change, *now)?;
+    /// A repeat is written too, to keep its answer.
+    pub async fn confirm(&self, call: &Call, id: Uuid, metadata: Option<Metadata>) -> Result<Staged<Change>> {
+        call.caller.must_be_admin()?;
+        let (reading, mut change) = self.read_with_change(call, id).await?;
+        let was_held = change.record.expires_at.is_some();
+        let write = match change.status {
+            ChangeStatus::Applied | ChangeStatus::Reverted if was_held => {
+                Write::new(&reading.stored, &reading.stored.subscription, reading.now)
+            }
+            _ => {
+                self.checked(call, &reading, confirmation(&reading, &mut change, metadata, &call.caller.name())).await?
+            }
+        };
+        Ok(self.stage(call, write, change))
+    }
+
+    pub async fn revert(&self, call: &Call, id: Uuid) -> Result<Staged<Revert>> {
+        call.caller.must_be_admin()?;
+        let (reading, change) = self.read_with_change(call, id).await?;
+        let reversal = self.checked(call, &reading, self.price_revert(call, &reading, &change).await).await?;
+        let write = Write::decision(&reversal.before, &reversal.decision, reversal.change.clone());
+        let mut undone = change.closed(ChangeStatus::Reverted, call.caller.name(), reading.now);
+        undone.reverted_by = Some(reversal.change.record.id);
+        Ok(self.stage(call, write, Revert { undone, reversal }))
+    }
+
+    /// The compensating record that a revert would store.
+    pub async fn preview_revert(&self, call: &Call, id: Uuid) -> Result<Decided> {
+        call.caller.must_be_staff()?;
+        let reading = self.read(Lookup::of(&self.stored_change(&call.caller, id).await?.subscription_id)).await?;
+        let mut reversal = self.price_revert(call, &reading, &self.stored_change(&call.caller, id).await?).await?;
+        call.check_version(reading.version())?;
+        reversal.change.status = ChangeStatus::Preview;
+        Ok(reversal)
+    }
+
+    /// The record is read again after its subscription, since catching that up may apply or expire it.
+    async fn read_with_change(&self, call: &Call, id: Uuid) -> Result<(Reading, Change)> {
+        let subscription = self.stored_change(&call.caller, id).await?.subscription_id;
+        let reading = self.read_to_write(Lookup { key: call.key.clone(), ..Lookup::of(&subscription) }).await?;
+        Ok((reading, self.stored_change(&call.caller, id).await?))
+    }
+
+    /// A step stands only at the version that the caller allows. A refusal stands only if the subscription has not
+    /// moved since it was read, because the record, which was read later, may show a twin of this very request.
+    async fn checked<T>(&self, call: &Call, reading: &Reading, step: Result<T>) -> Result<T> {
+        if step.is_ok() {
+            call.check_version(reading.version())?;
+        } else if self.read(Lookup::of(&reading.stored.subscription.id)).await?.stored.stamp != reading.stored.stamp {
+            return Err(Error::lost_race());
+        }
+        step
+    }
+
+    async fn price_revert(&self, call: &Call, reading: &Reading, change: &Change) -> Result<Decided> {
+        check_revertible(change, reading.now)?;
         let past = self.store.past(change).await?;
-        let catalog = self.store.load(&[], &plans_to_revert(stored, &past)).await?.catalog;
-        reversal(stored, (change, past), &catalog.plans(), (&call.caller.name(), *now))
+        let catalog = self.store.load(&[], &plans_to_revert(&reading.stored, &past)).await?.catalog;
+        reversal(Reading::new(reading.stored.clone(), catalog, reading.now), change, past, call.caller.name())
     }
 }
 
@@ -116,16 +109,12 @@ pub(in crate::service) fn plans_to_revert<'a>(stored: &'a StoredSubscription, pa
     earlier.chain(named.map(|id| &**id)).chain(stored.subscription.plan_ids()).collect()
 }
 
-/// The compensating record, and the decision that it comes from.
-pub(in crate::service) fn reversal(
-    stored: &StoredSubscription,
-    (change, past): (&Change, Past),
-    catalog: &[&Plan],
-    (actor, now): (&Label, Instant),
-) -> Result<(Change, Decision)> {
-    let decision = stored.subscription.revert(past, Uuid::now_v7(), catalog, now)?;
-    let reversal = change_of(stored, &decision, change.metadata.clone(), actor.clone(), now);
-    Ok((Change { reverts: Some(change.record.id), ..reversal }, decision))
+pub(in crate::service) fn reversal(reading: Reading, undone: &Change, past: Past, actor: Label) -> Result<Decided> {
+    let Reading { stored: before, catalog, now } = reading;
+    let decision = before.subscription.revert(past, Uuid::now_v7(), &catalog.plans(), now)?;
+    let mut change = Change::new(&before, &decision, undone.metadata.clone(), actor, now);
+    change.reverts = Some(undone.record.id);
+    Ok(Decided { before, decision, change })
 }
 
 fn check_revertible(change: &Change, now: Instant) -> std::result::Result<(), Refusal> {
@@ -138,59 +127,35 @@ fn check_revertible(change: &Change, now: Instant) -> std::result::Result<(), Re
 }
 
 /// A change that was cancelled only because of another would come back without it. Now it is meant to stay so.
-pub(in crate::service) fn withdrawal(stored: &StoredSubscription, change: &Change, now: Instant) -> Write {
-    Write::new(stored, &stored.subscription.forget(change.record.id), now).withdrawing(change.record.version)
+pub(in crate::service) fn withdrawal(Reading { stored, now, .. }: &Reading, change: &Change) -> Write {
+    Write::new(stored, &stored.subscription.forget(change.record.id), *now).withdrawing(change.record.version)
 }
 
-fn cancellation(call: &Call, Reading { stored, catalog, now }: &Reading, change: Change) -> Outcome {
-    let (subscription, actor, id) = (&stored.subscription, call.caller.name(), change.record.id);
-    match change.status {
-        // A token could otherwise rid itself of what staff have scheduled, by displacing it first.
-        ChangeStatus::Cancelled if call.caller.author().is_customer() && change.created_by != actor => {
-            Ok((change, Write::new(stored, subscription, *now)))
-        }
-        ChangeStatus::Cancelled => {
-            let write = withdrawal(stored, &change, *now);
-            Ok((change, write))
-        }
-        ChangeStatus::Scheduled | ChangeStatus::Held => {
-            let passage = subscription.cancel_as(call.caller.author(), id, &catalog.plans(), *now)?;
-            let write = Write::passage(stored, &passage, Some(&actor), *now).withdrawing(change.record.version);
-            Ok((
-                Change { status: ChangeStatus::Cancelled, closed_at: Some(*now), closed_by: Some(actor), ..change },
-                write,
-            ))
-        }
-        status => Err(Error::new(
-            Code::NotCancellable,
-            format!("the change is {status}; only a scheduled or held one can be cancelled"),
-        )),
+pub(in crate::service) fn cancellation(
+    reading: &Reading,
+    change: &Change,
+    author: Author,
+    actor: &Label,
+) -> Result<Write> {
+    let (Reading { stored, catalog, now }, status) = (reading, change.status);
+    if !matches!(status, ChangeStatus::Scheduled | ChangeStatus::Held) {
+        let detail = format!("the change is {status}; only a scheduled or held one can be cancelled");
+        return Err(Error::new(Code::NotCancellable, detail));
     }
+    let passage = stored.subscription.cancel_as(author, change.record.id, &catalog.plans(), *now)?;
+    Ok(Write::passage(stored, &passage, Some(actor), *now).withdrawing(change.record.version))
 }
 
-fn confirmation(
-    call: &Call,
-    Reading { stored, catalog, now }: &Reading,
-    change: Change,
-    metadata: Option<Metadata>,
-) -> Outcome {
-    match change.status {
-        ChangeStatus::Applied | ChangeStatus::Reverted if change.record.expires_at.is_some() => {
-            Ok((change, Write::new(stored, &stored.subscription, *now)))
-        }
-        ChangeStatus::Held => {
-            let passage = stored.subscription.confirm(change.record.id, &catalog.plans(), *now)?;
-            let metadata = change
-                .metadata
-                .clone()
-                .merged(metadata.unwrap_or_default())
-                .map_err(|refusal| refusal.under("/metadata"))?;
-            let write = Write::passage(stored, &passage, Some(&call.caller.name()), *now)
-                .noting(change.record.version, metadata.clone());
-            Ok((Change { status: ChangeStatus::Applied, metadata, ..change }, write))
-        }
-        status => {
-            Err(Error::new(Code::NotConfirmable, format!("the change is {status}; only a held one can be confirmed")))
-        }
+fn confirmation(reading: &Reading, change: &mut Change, metadata: Option<Metadata>, actor: &Label) -> Result<Write> {
+    let (Reading { stored, catalog, now }, status) = (reading, change.status);
+    if status != ChangeStatus::Held {
+        return Err(Error::new(
+            Code::NotConfirmable,
+            format!("the change is {status}; only a held one can be confirmed"),
+        ));
     }
+    let passage = stored.subscription.confirm(change.record.id, &catalog.plans(), *now)?;
+    let merged = change.metadata.clone().merged(metadata.unwrap_or_default());
+    (change.status, change.metadata) = (ChangeStatus::Applied, merged.map_err(|refusal| refusal.under("/metadata"))?);
+    Ok(Write::passage(stored, &passage, Some(actor), *now).noting(change.record.version, change.metadata.clone()))
 }

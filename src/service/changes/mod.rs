@@ -4,6 +4,7 @@ mod follow_ups;
 mod options;
 mod orders;
 mod quotes;
+mod records;
 
-pub(super) use follow_ups::{plans_to_revert, reversal, withdrawal};
-pub(crate) use orders::Mode;
+pub(crate) use follow_ups::Revert;
+pub(super) use follow_ups::{cancellation, plans_to_revert, reversal, withdrawal};

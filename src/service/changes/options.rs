@@ -2,12 +2,8 @@
 
 use crate::{
     compat::command::{Command, Operation},
-    engine::{Author, Choice, Id, Order, Quantity, Refusal},
-    service::{
-        access::Caller,
-        core::Service,
-        error::{Error, Result},
-    },
+    engine::{Author, Choice, Decision, Id, Order, Quantity, Refusal},
+    service::{access::Caller, commit::Reading, core::Service, error::Result},
     store::Lookup,
     wire::changes::{OrderRequest, PlanOption},
 };
@@ -23,10 +19,8 @@ impl Service {
         limit: i64,
     ) -> Result<Vec<(usize, PlanOption)>> {
         caller.may_read(id)?;
-        let context = self.store.context(Lookup { open_plans: true, ..Lookup::of(id) }).await?;
-        let stored = context.subscription.ok_or_else(|| Error::not_found("subscription", id))?;
-        let subscription = stored.subscription.as_of(self.clock.now());
-        let (now, mut catalog) = (subscription.updated_at, context.catalog.plans());
+        let Reading { stored, catalog, now } = self.read(Lookup { open_plans: true, ..Lookup::of(id) }).await?;
+        let (subscription, mut catalog) = (stored.subscription.as_of(now), catalog.plans());
         if subscription.state.ended_at.is_some() {
             return Err(Refusal::SubscriptionEnded.into());
         }
@@ -37,22 +31,28 @@ impl Service {
             plan.listing.grade.as_ref().map_or((true, "", 0), |grade| (false, &grade.group, grade.rank))
         });
 
-        let option = |choice: &Choice| {
-            let Ok(decision) = subscription.apply(&choice.order, &catalog, now) else {
-                return choice.is_current.then(|| PlanOption::new(&subscription, choice, None, now));
+        let option = |choice: Choice| {
+            let decision = subscription.apply(&choice.order, &catalog, now).ok();
+            // What is held now has an order only where that withdraws a waiting change.
+            let Some(decision) = decision.filter(|it| !choice.is_current || it.record.effective_at <= now) else {
+                return choice.is_current.then(|| PlanOption::new(&subscription, &choice, None));
             };
-            if choice.is_current && decision.record.effective_at > now {
-                return Some(PlanOption::new(&subscription, choice, None, now));
-            }
-            // A quote covers the order as it is sent, before its author is known.
-            let sent = Order { author: Author::Staff, ..choice.order.clone() };
-            let mut order = OrderRequest::restate(&sent);
-            order.quote = Some(self.quote(&Command::new(Operation::Order(Box::new(sent)), None, None), &decision).0);
-            order.hold = caller.must_hold(&decision.record).then_some(true);
-            Some(PlanOption::new(&subscription, choice, Some((&decision, order)), now))
+            let mut option = PlanOption::new(&subscription, &choice, Some(&decision));
+            option.order = Some(self.offer(caller, choice.order, &decision));
+            Some(option)
         };
         let choices = subscription.choices(&catalog, quantity, caller.author(), now);
-        let choices = choices.iter().enumerate().skip(after.map_or(0, |place| place.saturating_add(1)));
+        let choices = choices.into_iter().enumerate().skip(after.map_or(0, |place| place.saturating_add(1)));
         Ok(choices.filter_map(|(place, choice)| Some((place, option(choice)?))).take(limit as usize).collect())
+    }
+
+    /// The request that commits exactly this decision.
+    fn offer(&self, caller: &Caller, order: Order, decision: &Decision) -> OrderRequest {
+        let mut request = OrderRequest::restate(&order);
+        // A quote covers the order as it is sent, before its author is known.
+        let sent = Operation::Order(Box::new(Order { author: Author::Staff, ..order }));
+        request.quote = Some(self.quote(&Command::new(sent, None, None), decision).text);
+        request.hold = caller.must_hold(&decision.record).then_some(true);
+        request
     }
 }

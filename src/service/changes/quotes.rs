@@ -2,10 +2,11 @@
 
 use crate::{
     compat::command::Command,
-    engine::{Decision, Instant, Order, Plan, Refusal, Subscription},
+    engine::{Decision, Instant, Order, Refusal},
     model::Code,
     service::{
         access::Sealed,
+        commit::Reading,
         core::Service,
         error::{Error, Result},
     },
@@ -14,22 +15,27 @@ use crate::{
 
 const QUOTE_SECONDS: i64 = 30 * 60;
 
+pub(crate) struct Quote {
+    pub text: String,
+    pub expires_at: Instant,
+}
+
 impl Service {
-    /// The quote, and when it expires.
-    pub(super) fn quote(&self, command: &Command, decision: &Decision) -> (String, Instant) {
+    pub fn quote(&self, command: &Command, decision: &Decision) -> Quote {
         let priced_at = decision.next.updated_at;
-        (self.signer.quote(priced_at, &subject(Recipe::Second, command, decision)), priced_at.plus(QUOTE_SECONDS))
+        let text = self.signer.quote(priced_at, &subject(Recipe::Second, command, decision));
+        Quote { text, expires_at: priced_at.plus(QUOTE_SECONDS) }
     }
 
-    /// Prices the order. With a quote, that is at the quote's instant, and it must come out as it was signed.
-    pub(super) fn decide(
+    /// Prices the order at the quote's instant. It must come out as it was signed.
+    pub(super) fn as_quoted(
         &self,
-        before: &Subscription,
-        (command, order): (&Command, Order),
-        catalog: &[&Plan],
-        now: Instant,
+        reading: &Reading,
+        command: &Command,
+        order: Order,
+        quote: &str,
     ) -> Result<Decision> {
-        let Some(quote) = &command.quote else { return Ok(before.apply(&order, catalog, now)?) };
+        let (before, now) = (&reading.stored.subscription, reading.now);
         let stale = |why: &str| Error::at(Code::QuoteStale, "/quote", format!("{why}; preview the change again"));
         let altered = || stale("the quote or the request was altered, or the subscription or the price has changed");
         let turned = || stale("a billing period has turned, or the subscription has changed, since the quote");
@@ -46,12 +52,10 @@ impl Service {
             return Err(turned());
         }
         let decision =
-            before.apply(&Order { held_from: Some(now), ..order }, catalog, quote.instant).map_err(|refusal| {
-                match refusal {
-                    Refusal::Forbidden { .. } => refusal.into(),
-                    _ => altered(),
-                }
-            })?;
+            match before.apply(&Order { held_from: Some(now), ..order }, &reading.catalog.plans(), quote.instant) {
+                Err(refusal @ Refusal::Forbidden { .. }) => return Err(refusal.into()),
+                decision => decision.map_err(|_| altered())?,
+            };
         if !self.signer.quote_covers(&quote, &subject(recipe, command, &decision)) {
             return Err(altered());
         }

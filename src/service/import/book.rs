@@ -11,11 +11,8 @@ use super::{
 };
 use crate::{
     engine::{Id, Label, Metadata, Order, ProrationBehavior, Refusal, Status, Subscription},
-    model::StoredSubscription,
-    service::{
-        commit::{catching_up, change_of},
-        error::Result,
-    },
+    model::{Change, StoredSubscription},
+    service::{commit::catching_up, error::Result},
     sheet::{Entry, Note, SubscriptionRow},
     store::{Transaction, Write},
     wire::{
@@ -172,7 +169,7 @@ impl<'a> Book<'a> {
             let decision = decision.map_err(|refusal| {
                 Refusal::invalid("/status", format!("it cannot be paused or ended as the row says: {refusal}"))
             })?;
-            let change = change_of(&stored, &decision, Metadata::default(), self.author.clone(), now);
+            let change = Change::new(&stored, &decision, Metadata::default(), self.author.clone(), now);
             let write = Write::decision(&stored, &decision, change);
             advance(&mut stored, write, decision.next);
         }

@@ -3,16 +3,15 @@
 use std::{
     cmp::Reverse,
     collections::{BTreeMap, BTreeSet, HashMap},
-    sync::Arc,
 };
 
 use super::report::{ROWS_SHOWN, Report};
 use crate::{
     engine::{
-        BillingCadence, BillingCycle, Calendar, Currency, Grade, Id, Instant, Interval, Label, Listing, Money, Plan,
-        Price, ProrationUnit, Quantity, Refusal, Tariff, Terms, Tier, TiersMode, Zone,
+        BillingCadence, BillingCycle, Calendar, Currency, Id, Instant, Interval, Label, Money, Plan, Price,
+        ProrationUnit, Quantity, Refusal, Tariff, Terms, Tier, TiersMode, Zone,
     },
-    model::StoredPlan,
+    model::{PlanEdit, StoredPlan},
     service::error::Error,
     sheet::{Cost, Entry, Note, PriceRow},
     wire::import::{ImportedPrice, PlanImportResult, PriceOutcome},
@@ -238,20 +237,12 @@ impl Merge {
 
 /// The plan with what the row says of it, and the prices that it had.
 fn described(old: Option<&StoredPlan>, row: &PriceRow, now: Instant) -> Result<StoredPlan, Refusal> {
-    let mut stored = old.cloned().unwrap_or_else(|| {
-        let listing =
-            Arc::new(Listing { id: row.plan_id.clone(), name: (&row.plan_id).into(), number: None, grade: None });
-        let plan = Plan { listing, prices: Vec::new(), archived: false, self_serve: false };
-        StoredPlan { plan, catalog_group: None, created_at: now }
-    });
-    stored.catalog_group = row.catalog_group.clone().or(stored.catalog_group);
-    stored.plan.self_serve = row.self_serve.unwrap_or(stored.plan.self_serve);
-    let listing = Arc::make_mut(&mut stored.plan.listing);
-    listing.name = row.name.clone().unwrap_or(listing.name.clone());
-    listing.number = row.number.clone().or(listing.number.take());
-    listing.grade = match (row.grade.or(listing.grade.as_ref().map(|grade| grade.rank)), stored.catalog_group.clone()) {
-        (Some(_), None) => return Err(Refusal::invalid("/grade", "a grade needs a catalog_group")),
-        (rank, group) => group.zip(rank).map(|(group, rank)| Grade { group, rank }),
-    };
-    Ok(stored)
+    old.cloned().unwrap_or_else(|| StoredPlan::blank(row.plan_id.clone(), now)).edited(PlanEdit {
+        name: row.name.clone(),
+        number: row.number.clone().map(Some),
+        catalog_group: row.catalog_group.clone().map(Some),
+        grade: row.grade.map(Some),
+        self_serve: row.self_serve,
+        ..PlanEdit::default()
+    })
 }

@@ -6,9 +6,10 @@ use tokio::{sync::mpsc, task::spawn_blocking};
 
 use super::{arrival::Setting, book::Book, catalog::Catalog, prices, report::Report};
 use crate::{
-    model::{Answer, Code},
+    model::Code,
     service::{
         access::{Call, Caller},
+        commit::Staged,
         core::Service,
         error::{Error, Result},
     },
@@ -32,33 +33,30 @@ impl Service {
         file: File,
         options: &ImportOptions,
         mut progress: impl FnMut(u64, u64),
-        describe: impl FnOnce(ImportResult) -> Answer,
-    ) -> Result<Answer> {
+    ) -> Result<Staged<ImportResult>> {
         Self::may_import(&call.caller, options)?;
         let _turn = self.import_turn.lock().await;
         let hints = options.hints();
         let sheet =
             spawn_blocking(move || Sheet::open(file, Subject::Subscriptions, &hints)).await.map_err(stopped)??;
-        let importing = self.idempotently(call, |mut transaction| async move {
-            transaction.lock_imports().await?;
-            let catalog = Catalog::new(transaction.all_plans().await?.into_iter().map(|stored| stored.plan).collect());
-            let (outline, is_minor) = (sheet.outline.clone(), options.amounts == Some(Units::Minor));
-            let setting =
-                Setting { catalog: &catalog, now: self.clock.now(), is_minor, is_vendors: outline.layout.is_vendors() };
-            let (total, mut done) = (outline.rows, 0);
-            let mut book = Book::new(setting, Report::new(outline), call.caller.name(), options.dry_run);
+        let mut transaction = self.begin(call).await?;
+        transaction.lock_imports().await?;
+        let catalog = Catalog::new(transaction.all_plans().await?.into_iter().map(|stored| stored.plan).collect());
+        let (outline, is_minor) = (sheet.outline.clone(), options.amounts == Some(Units::Minor));
+        let setting =
+            Setting { catalog: &catalog, now: self.clock.now(), is_minor, is_vendors: outline.layout.is_vendors() };
+        let (total, mut done) = (outline.rows, 0);
+        let mut book = Book::new(setting, Report::new(outline), call.caller.name(), options.dry_run);
 
-            let (sender, mut chunks) = mpsc::channel(2);
-            let reading = spawn_blocking(move || in_chunks(sheet, &sender));
-            while let Some(chunk) = chunks.recv().await {
-                done += chunk.len() as u64;
-                book.take(&mut transaction, chunk).await?;
-                progress(done, total);
-            }
-            reading.await.map_err(stopped)??;
-            Ok((transaction, describe(book.finish()?)))
-        });
-        importing.await
+        let (sender, mut chunks) = mpsc::channel(2);
+        let reading = spawn_blocking(move || in_chunks(sheet, &sender));
+        while let Some(chunk) = chunks.recv().await {
+            done += chunk.len() as u64;
+            book.take(&mut transaction, chunk).await?;
+            progress(done, total);
+        }
+        reading.await.map_err(stopped)??;
+        Ok(Staged::new(call, transaction, book.finish()?))
     }
 
     pub async fn import_plans(
@@ -66,8 +64,7 @@ impl Service {
         call: &Call,
         file: File,
         options: &ImportOptions,
-        describe: impl FnOnce(PlanImportResult) -> Answer,
-    ) -> Result<Answer> {
+    ) -> Result<Staged<PlanImportResult>> {
         Self::may_import(&call.caller, options)?;
         let _turn = self.import_turn.lock().await;
         let hints = options.hints();
@@ -76,21 +73,18 @@ impl Service {
             Ok::<_, SheetError>((Report::new(sheet.outline.clone()), sheet.prices()?))
         });
         let (report, entries) = reading.await.map_err(stopped)??;
-        self.idempotently(call, |mut transaction| async move {
-            transaction.lock_imports().await?;
-            if !options.dry_run {
-                transaction.lock_plans().await?;
-            }
-            let (stored, now) = (transaction.all_plans().await?, self.clock.now());
-            let merged =
-                spawn_blocking(move || prices::merge(stored, entries, report, now)).await.map_err(stopped)??;
-            if !options.dry_run {
-                transaction.update_plans(&merged.updated).await?;
-                transaction.insert_plans(&merged.created).await?;
-            }
-            Ok((transaction, describe(merged.result)))
-        })
-        .await
+        let mut transaction = self.begin(call).await?;
+        transaction.lock_imports().await?;
+        if !options.dry_run {
+            transaction.lock_plans().await?;
+        }
+        let (stored, now) = (transaction.all_plans().await?, self.clock.now());
+        let merged = spawn_blocking(move || prices::merge(stored, entries, report, now)).await.map_err(stopped)??;
+        if !options.dry_run {
+            transaction.update_plans(&merged.updated).await?;
+            transaction.insert_plans(&merged.created).await?;
+        }
+        Ok(Staged::new(call, transaction, merged.result))
     }
 }
 

@@ -8,7 +8,7 @@ use uuid::Uuid;
 
 use crate::{
     compat::{command::keeps_and_replaces, single_routes::DtoSubscriptionChangeRequest},
-    engine::{ChangeRequest, Instant, Label, Metadata, Money, Order, Refusal},
+    engine::{ChangeRequest, Instant, Label, Metadata, Money, Refusal},
     model::batches::{self, BatchFilter, BatchStatus, Instruction, RowOutcome},
     wire::changes::OrderRequest,
 };
@@ -28,29 +28,13 @@ pub(crate) struct NewBatch {
     order: Option<OrderRequest>,
 }
 
-/// What is to be done to each subscription. Plans are named by id or number.
-#[derive(Serialize)]
-pub(crate) enum Asked {
-    Change { target: Label, request: Box<ChangeRequest>, keep_pending: bool },
-    Order(Order),
-}
-
-impl Asked {
-    pub fn plans(&self) -> Vec<&str> {
-        match self {
-            Self::Change { target, .. } => vec![target],
-            Self::Order(order) => order.plans().map(|key| &**key).collect(),
-        }
-    }
-}
-
 impl NewBatch {
     /// With the metadata for each record.
-    pub fn asked(&self) -> Result<(Asked, Metadata), Refusal> {
+    pub fn asked(&self) -> Result<(Instruction, Metadata), Refusal> {
         let (field, asked, metadata, quote, hold) = match (&self.change, &self.order) {
             (Some(change), None) => ("/change", one_change(change), &change.metadata, &change.quote, change.hold),
             (None, Some(order)) => {
-                ("/order", order.to_order().map(Asked::Order), &order.metadata, &order.quote, order.hold)
+                ("/order", order.to_order().map(Instruction::Order), &order.metadata, &order.quote, order.hold)
             }
             (Some(_), Some(_)) => return Err(Refusal::invalid("/order", "give order or change, not both")),
             (None, None) => return Err(Refusal::invalid("/change", "give order or change")),
@@ -71,12 +55,12 @@ impl NewBatch {
     }
 }
 
-fn one_change(change: &DtoSubscriptionChangeRequest) -> Result<Asked, Refusal> {
+fn one_change(change: &DtoSubscriptionChangeRequest) -> Result<Instruction, Refusal> {
     let (request, keep_pending) = (Box::new(change.to_request()?), change.keep_pending.unwrap_or_default());
     if keep_pending && request.replace_pending {
         return Err(keeps_and_replaces());
     }
-    Ok(Asked::Change { target: change.target_plan_id.clone(), request, keep_pending })
+    Ok(Instruction::Change { target: change.target_plan_id.clone(), request, keep_pending })
 }
 
 #[derive(Serialize, ToSchema)]
@@ -180,7 +164,7 @@ impl Batch {
         let (change, restated) = match &order.instruction {
             Instruction::Change { target, request, keep_pending } => {
                 let mut change = DtoSubscriptionChangeRequest::restate(
-                    target.into(),
+                    target.clone(),
                     ChangeRequest::clone(request),
                     order.metadata.clone(),
                 );

@@ -3,5 +3,5 @@
 mod batch;
 mod rows;
 
-pub(crate) use batch::{Asked, Batch, NewBatch};
+pub(crate) use batch::{Batch, NewBatch};
 pub(crate) use rows::{BatchRow, Histogram, HistogramBucket};

@@ -36,28 +36,16 @@ pub(crate) struct PlanOption {
     displaces: Vec<Displacement>,
     warnings: Vec<String>,
     /// Post it to `/orders` to commit exactly this. Null on the current one, unless it would withdraw a waiting change.
-    order: Option<OrderRequest>,
+    pub order: Option<OrderRequest>,
 }
 
 impl PlanOption {
-    /// With no offer, it is the current one.
-    pub fn new(
-        subscription: &Subscription,
-        choice: &Choice,
-        offer: Option<(&Decision, OrderRequest)>,
-        now: Instant,
-    ) -> Self {
-        let (decision, order) = offer.unzip();
-        let current;
-        let state = match decision {
-            Some(decision) => &decision.state,
-            None => {
-                current = subscription.as_of(now);
-                &current.state
-            }
-        };
+    /// `subscription` is as of now. With no decision, the option is to stay as it is.
+    pub fn new(subscription: &Subscription, choice: &Choice, decision: Option<&Decision>) -> Self {
+        let state = decision.map_or(&subscription.state, |decision| &decision.state);
         let (base, record) = (state.base(), decision.map(|decision| &decision.record));
-        let next_bill = decision.map_or(subscription, |decision| &decision.next).upcoming(now).next();
+        let next_bill =
+            decision.map_or(subscription, |decision| &decision.next).upcoming(subscription.updated_at).next();
         let unit = subscription.contract.calendar.unit;
         Self {
             plan_id: choice.plan.listing.id.clone(),
@@ -75,7 +63,7 @@ impl PlanOption {
             lines: RecordLine::all(record.map_or(&[], |record| &record.lines), unit),
             displaces: Displacement::all(record.map_or(&[], |record| &record.displaces)),
             warnings: record.map(|record| record.warnings.clone()).unwrap_or_default(),
-            order,
+            order: None,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The request for an order.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
@@ -11,7 +11,7 @@ use crate::{
         zuora::change_plan::ActionChangePlan,
     },
     engine::{Action, ChangeAt, Metadata, Moment, Order, ProrationBehavior, Refusal, Rounding, Timing, keywords},
-    wire::json::{parse_object, to_raw},
+    wire::json::parse_object,
 };
 
 /// Actions that take effect at one instant, all or none. With no timing, it waits if any of its actions would. A period
@@ -20,9 +20,8 @@ use crate::{
 #[serde(deny_unknown_fields)]
 #[schema(examples(json!({"actions": [{"type": "change", "plan_id": "pro", "quantity": 3}]})))]
 pub(crate) struct OrderRequest {
-    // Kept as text until each one's `type` is known: serde cannot read a number exactly inside a tagged enum.
     #[schema(value_type = Vec<RequestedAction>, min_items = 1, max_items = 50)]
-    actions: Vec<Box<RawValue>>,
+    actions: Actions,
     #[serde(alias = "changeAt")]
     change_at: Option<ChangeAt>,
     /// May go back to the start of the current period, but not before the last change.
@@ -44,6 +43,20 @@ pub(crate) struct OrderRequest {
     /// Withdraws nothing from the changes that wait.
     #[serde(alias = "keepPending", skip_serializing_if = "Option::is_none")]
     keep_pending: Option<bool>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Actions {
+    /// Kept as text until each one's `type` is known: serde cannot read a number exactly inside a tagged enum.
+    Sent(Vec<Box<RawValue>>),
+    Restated(Vec<OrderAction>),
+}
+
+impl<'de> Deserialize<'de> for Actions {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Vec::deserialize(deserializer).map(Self::Sent)
+    }
 }
 
 #[derive(Serialize, ToSchema)]
@@ -103,7 +116,7 @@ impl OrderRequest {
     pub fn restate(order: &Order) -> Self {
         let (change_at, effective_date) = order.timing.stated();
         Self {
-            actions: order.actions.iter().map(|action| to_raw(&OrderAction::from(action.clone()))).collect(),
+            actions: Actions::Restated(order.actions.iter().cloned().map(OrderAction::from).collect()),
             change_at,
             effective_date,
             not_before: order.not_before,
@@ -117,9 +130,10 @@ impl OrderRequest {
     }
 
     pub fn to_order(&self) -> Result<Order, Refusal> {
-        let mut order = Order::new(Vec::with_capacity(self.actions.len()));
+        let sent = if let Actions::Sent(sent) = &self.actions { &sent[..] } else { &[] };
+        let mut order = Order::new(Vec::with_capacity(sent.len()));
         order.timing = Timing::agreed(self.change_at, None, self.effective_date)?;
-        for (index, text) in self.actions.iter().enumerate() {
+        for (index, text) in sent.iter().enumerate() {
             let read = RequestedAction::parse(text.get()).and_then(RequestedAction::translate);
             let (action, timing) = read.map_err(|refusal| refusal.under(&format!("/actions/{index}")))?;
             if order.timing == Timing::ByGrade {

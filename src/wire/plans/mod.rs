@@ -3,5 +3,5 @@
 mod plan;
 mod tiers;
 
-pub(crate) use plan::{NewPlan, Plan, PlanEdit, PlanPatch};
+pub(crate) use plan::{NewPlan, Plan, PlanPatch};
 pub(super) use tiers::PriceTier;

@@ -1,17 +1,15 @@
 //! The catalog.
 
-use std::sync::Arc;
-
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::tiers::{NewTier, PriceTier};
 use crate::{
     engine::{
-        self, Amount, BillingPeriod, BillingTiming, Currency, Grade, Id, Instant, Interval, Label, Listing, Money,
-        Refusal, Tariff, TiersMode,
+        self, Amount, BillingPeriod, BillingTiming, Currency, Id, Instant, Interval, Label, Money, Refusal, Tariff,
+        TiersMode,
     },
-    model::StoredPlan,
+    model::{PlanEdit, StoredPlan},
     wire::json::present,
 };
 
@@ -173,50 +171,6 @@ impl Plan {
             archived: stored.plan.archived,
             created_at: stored.created_at,
         }
-    }
-}
-
-/// A plan's fields. `None` leaves one as it is; `Some(None)` clears it.
-#[derive(Default)]
-pub(crate) struct PlanEdit {
-    pub name: Option<Label>,
-    pub number: Option<Option<Label>>,
-    pub catalog_group: Option<Option<Label>>,
-    pub grade: Option<Option<i32>>,
-    pub prices: Option<Vec<Tariff>>,
-    pub self_serve: Option<bool>,
-    pub archived: Option<bool>,
-}
-
-impl PlanEdit {
-    pub fn into_new_plan(self, id: Id, now: Instant) -> Result<StoredPlan, Refusal> {
-        let listing = Arc::new(Listing { name: (&id).into(), id, number: None, grade: None });
-        let plan = engine::Plan { listing, prices: Vec::new(), archived: false, self_serve: false };
-        self.applied_to(&StoredPlan { plan, catalog_group: None, created_at: now })
-    }
-
-    pub fn applied_to(self, old: &StoredPlan) -> Result<StoredPlan, Refusal> {
-        let listing = &old.plan.listing;
-        let catalog_group = self.catalog_group.unwrap_or_else(|| old.catalog_group.clone());
-        let grade = match (self.grade.unwrap_or(listing.grade.as_ref().map(|grade| grade.rank)), &catalog_group) {
-            (Some(_), None) => return Err(Refusal::invalid("/grade", "a grade needs a catalog_group")),
-            (rank, group) => group.clone().zip(rank).map(|(group, rank)| Grade { group, rank }),
-        };
-        let prices = self.prices.unwrap_or_else(|| old.plan.prices.clone());
-        engine::Plan::check_prices(&prices)?;
-        let listing = Arc::new(Listing {
-            id: listing.id.clone(),
-            name: self.name.unwrap_or_else(|| listing.name.clone()),
-            number: self.number.unwrap_or_else(|| listing.number.clone()),
-            grade,
-        });
-        let (archived, self_serve) =
-            (self.archived.unwrap_or(old.plan.archived), self.self_serve.unwrap_or(old.plan.self_serve));
-        Ok(StoredPlan {
-            plan: engine::Plan { listing, prices, archived, self_serve },
-            catalog_group,
-            created_at: old.created_at,
-        })
     }
 }
 

@@ -11,18 +11,18 @@ use crate::{
         self, BillingCadence, BillingCycle, BillingPeriod, BillingTiming, Currency, Holding, Id, Instant, Label,
         Metadata, Money, Percent, ProrationUnit, Quantity, Status, TiersMode, Zone,
     },
-    model::{Answer, StoredSubscription},
+    model::StoredSubscription,
     wire::{json::present, plans::PriceTier},
 };
 
 /// A subscription as of now. The fields of its base plan stand at the top level.
 #[derive(Serialize, ToSchema)]
 pub(crate) struct Subscription {
-    pub id: Id,
+    id: Id,
     customer_id: Option<Label>,
     status: Status,
     /// Also its `ETag`. It rises when a change is made, cancelled, reverted or falls due; not on a renewal.
-    version: i64,
+    pub version: i64,
     currency: Currency,
     #[serde(flatten)]
     base: RatePlan,
@@ -158,10 +158,6 @@ impl Subscription {
             metadata: stored.metadata.clone(),
             created_at: stored.created_at,
         }
-    }
-
-    pub fn tag(&self, answer: Answer) -> Answer {
-        Answer { etag: Some(format!("\"{}\"", self.version)), ..answer }
     }
 }
 
