@@ -1,5 +1,6 @@
 //! Bills: those that have been issued, and those to come.
 
+use planshift_macros::request;
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -38,16 +39,14 @@ keywords! {
     }
 }
 
+#[request]
 #[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct BillQuery {
     /// Due at or after this instant. A date is its start in UTC.
-    #[serde(alias = "dueFrom")]
     #[param(inline)]
     due_from: Option<Moment>,
     /// Due before this instant. A date is its start in UTC.
-    #[serde(alias = "dueBefore")]
     #[param(inline)]
     due_before: Option<Moment>,
     /// Default `oldest`.
@@ -93,8 +92,8 @@ pub(super) fn bills_ahead(pointer: &str, count: usize) -> Result<usize> {
     in_range.then_some(count).ok_or_else(|| Error::invalid(pointer, format!("ask for 1 to {MOST_BILLS_AHEAD} bills")))
 }
 
+#[request]
 #[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct UpcomingQuery {
     /// Default 12.

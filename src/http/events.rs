@@ -1,5 +1,6 @@
 //! The event log, and the state of its webhook deliveries.
 
+use planshift_macros::request;
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -30,8 +31,8 @@ fn after(paging: &Paging) -> crate::service::Result<i64> {
     Ok(paging.cursor::<EventId>()?.map_or(0, |id| id.position))
 }
 
+#[request]
 #[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct EventQuery {
     /// Event types separated by commas, or `*`. Default `change.scheduled`, `change.applied`, `change.cancelled` and
@@ -53,8 +54,8 @@ async fn list_events(app: State, caller: Caller, Listing(query, paging): Listing
     Ok(ok(&Page { data: events.iter().map(AnyEvent::new).collect(), next_cursor }))
 }
 
+#[request]
 #[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct DeliveryQuery {
     status: Option<DeliveryStatus>,

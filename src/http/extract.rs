@@ -7,6 +7,7 @@ use axum::{
     extract::{FromRequestParts, Path},
     http::{HeaderMap, Uri, header, request::Parts},
 };
+use planshift_macros::request;
 use serde::{
     Deserialize, Deserializer, Serialize,
     de::{DeserializeOwned, IgnoredAny},
@@ -57,8 +58,8 @@ impl<T: FromStr, S: Send + Sync> FromRequestParts<S> for Named<T> {
 pub(super) struct Query<T>(pub T);
 
 /// No parameters or fields. Every handler names its query and body, so a stray `dry_run` is refused, never ignored.
+#[request]
 #[derive(Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
 pub(super) struct Nothing {}
 
 impl<T: DeserializeOwned, S: Sync> FromRequestParts<S> for Query<T> {

@@ -8,6 +8,7 @@ use axum::{
     http::{HeaderMap, header, request::Parts},
 };
 use http_body_util::BodyExt;
+use planshift_macros::request;
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 use tokio::{io::AsyncWriteExt, time::timeout};
@@ -34,12 +35,12 @@ pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(import_subscriptions)).routes(routes!(import_plans))
 }
 
+#[request]
 #[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct ImportQuery {
     /// Only checks the file.
-    #[serde(default, alias = "dryRun")]
+    #[serde(default)]
     #[param(value_type = Option<bool>)]
     dry_run: Flag,
     /// `Their header:field` names a column's field, and `Their header:` drops the column. It may be repeated.
@@ -50,11 +51,9 @@ struct ImportQuery {
     #[param(inline)]
     amounts: Option<Units>,
     /// Settles dates such as 03/04/2025.
-    #[serde(alias = "dateOrder")]
     #[param(inline)]
     date_order: Option<DateOrder>,
     /// Settles numbers such as 1,234.
-    #[serde(alias = "decimalMark")]
     #[param(inline)]
     decimal_mark: Option<DecimalMark>,
     /// The file's code page, which is otherwise guessed.

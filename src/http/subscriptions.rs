@@ -1,6 +1,7 @@
 //! Subscriptions, a plan page's options, and their customers' tokens.
 
 use axum::{Extension, routing::get};
+use planshift_macros::request;
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -82,8 +83,8 @@ async fn edit_subscription(Request { app, conditions, id, body, .. }: Request<Id
     app.service.edit_subscription(&call, &id, body).await?.answer(|stored| shown(stored, app.service.clock.now())).await
 }
 
+#[request]
 #[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct OptionsQuery {
     /// Default the seats that it has.

@@ -1,5 +1,6 @@
 //! A subscription with what the service keeps beside it.
 
+use planshift_macros::request;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
@@ -29,18 +30,16 @@ impl StoredSubscription {
     }
 }
 
+#[request]
 #[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub(crate) struct SubscriptionFilter {
-    #[serde(alias = "customerId")]
     pub customer_id: Option<Label>,
     /// The start of a subscription's id or of a customer's.
     pub search: Option<Label>,
     /// Any part of a subscription's id or of a customer's, in any letter case.
     pub contains: Option<Label>,
     /// The base plan, as of now.
-    #[serde(alias = "planId")]
     pub plan_id: Option<Id>,
     /// As of now.
     pub status: Option<Status>,

@@ -1,5 +1,6 @@
 //! Customer tokens.
 
+use planshift_macros::request;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -15,18 +16,16 @@ keywords! {
     }
 }
 
+#[request]
 #[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
 #[schema(examples(json!({"expires_in": 900})))]
 pub(crate) struct NewToken {
     /// Seconds. Default 3,600.
-    #[serde(alias = "expiresIn")]
     #[schema(minimum = 1, maximum = 3600)]
     pub expires_in: Option<i64>,
     /// Default `commit`.
     pub access: Option<TokenAccess>,
     /// Whether it may end the subscription at the period's end, and cancel that. Default false.
-    #[serde(alias = "mayEnd")]
     pub may_end: Option<bool>,
 }
 

@@ -2,6 +2,7 @@
 
 use std::{fmt::Display, str::FromStr};
 
+use planshift_macros::request;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
@@ -9,8 +10,8 @@ use crate::engine::Refusal;
 
 type Result<T> = std::result::Result<T, Refusal>;
 
+#[request]
 #[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub(crate) struct Paging {
     /// Default 100.

@@ -1,5 +1,6 @@
 //! Health, the caller's identity, and the test clock.
 
+use planshift_macros::request;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -34,8 +35,8 @@ pub(crate) struct Identity {
     pub now: Instant,
 }
 
+#[request]
 #[derive(Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields)]
 pub(crate) struct TestClock {
     pub now: Instant,
 }

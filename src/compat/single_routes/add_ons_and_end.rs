@@ -1,5 +1,6 @@
 //! The requests to add an add-on, to remove one, and to end a subscription.
 
+use planshift_macros::request;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
@@ -11,41 +12,31 @@ use crate::{
     },
 };
 
+#[request]
 #[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
 #[schema(examples(json!({"plan_id": "storage", "quantity": 2})))]
 pub(crate) struct AddAddOnRequest {
     /// A plan's id or number.
-    #[serde(alias = "planId")]
     plan_id: Label,
     /// Default 1.
     quantity: Option<Quantity>,
     /// Default the base plan's, as are the count and the cycle.
-    #[serde(alias = "billingPeriod")]
     billing_period: Option<BillingPeriod>,
-    #[serde(alias = "billingPeriodCount")]
     #[schema(minimum = 0, maximum = 1000)]
     billing_period_count: Option<i64>,
-    #[serde(alias = "billingCycle")]
     billing_cycle: Option<BillingCycle>,
     /// Default `RECURRING`. A `ONETIME` add-on leaves after one period.
-    #[serde(alias = "billingCadence")]
     billing_cadence: Option<BillingCadence>,
     /// Overrides the catalog price.
-    #[serde(alias = "unitAmount")]
     unit_amount: Option<Amount>,
     /// Generated when absent.
-    #[serde(alias = "subscriptionRatePlanNumber")]
     subscription_rate_plan_number: Option<Label>,
     /// Default `keep`: the add-on joins the base plan's billing day, and its first period is prorated.
     anchor: Option<AnchorMode>,
     /// Default `immediate`.
-    #[serde(alias = "changeAt")]
     change_at: Option<ChangeAt>,
-    #[serde(alias = "replacePending")]
     replace_pending: Option<bool>,
     /// Leaves a pending change waiting, as an order does, and does not become the pending change.
-    #[serde(alias = "keepPending")]
     keep_pending: Option<bool>,
     metadata: Option<Metadata>,
     /// From a dry run of this same request.
@@ -72,30 +63,22 @@ impl From<AddAddOnRequest> for Command {
 }
 
 /// At least one of the four selectors names the add-on.
+#[request]
 #[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
 #[schema(examples(json!({"product_rate_plan_id": "storage", "change_at": "immediate"})))]
 pub(crate) struct RemoveAddOnRequest {
-    #[serde(alias = "ratePlanId")]
     rate_plan_id: Option<Label>,
-    #[serde(alias = "subscriptionRatePlanNumber")]
     subscription_rate_plan_number: Option<Label>,
-    #[serde(alias = "productRatePlanId")]
     product_rate_plan_id: Option<Label>,
-    #[serde(alias = "productRatePlanNumber")]
     product_rate_plan_number: Option<Label>,
     /// Default `end_of_period`: the add-on's own.
-    #[serde(alias = "changeAt")]
     change_at: Option<ChangeAt>,
     /// Default `create_prorations`.
-    #[serde(alias = "prorationBehavior")]
     proration_behavior: Option<ProrationBehavior>,
     /// Default `up`.
     round: Option<Rounding>,
-    #[serde(alias = "replacePending")]
     replace_pending: Option<bool>,
     /// Leaves a pending change waiting, as an order does, and does not become the pending change.
-    #[serde(alias = "keepPending")]
     keep_pending: Option<bool>,
     metadata: Option<Metadata>,
     /// From a dry run of this same request.
@@ -130,20 +113,17 @@ impl From<RemoveAddOnRequest> for Command {
     }
 }
 
+#[request]
 #[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
 #[schema(examples(json!({"change_at": "immediate"})))]
 pub(crate) struct EndRequest {
     /// Default `end_of_period`: the base plan's, or the trial's.
-    #[serde(alias = "changeAt")]
     change_at: Option<ChangeAt>,
     /// Default `create_prorations`.
-    #[serde(alias = "prorationBehavior")]
     proration_behavior: Option<ProrationBehavior>,
     /// Default `up`.
     round: Option<Rounding>,
     /// Leaves a pending change waiting, as an order does, and does not become the pending change.
-    #[serde(alias = "keepPending")]
     keep_pending: Option<bool>,
     metadata: Option<Metadata>,
     /// From a dry run of this same request.

@@ -1,5 +1,6 @@
 //! The request for a change of plan.
 
+use planshift_macros::request;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -14,52 +15,37 @@ use crate::{
 
 /// A change of plan. With none of `change_at`, `effective_policy` and `effective_date`, a `Downgrade` waits for the
 /// period's end and anything else takes effect now.
+#[request]
 #[derive(Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields)]
 #[schema(examples(json!({
     "target_plan_id": "pro", "billing_cadence": "RECURRING", "billing_cycle": "anniversary",
     "billing_period": "MONTHLY", "proration_behavior": "create_prorations"
 })))]
 pub(crate) struct DtoSubscriptionChangeRequest {
     /// A plan's id or number.
-    #[serde(alias = "targetPlanId")]
     pub target_plan_id: Label,
-    #[serde(alias = "billingCadence")]
     billing_cadence: BillingCadence,
-    #[serde(alias = "billingCycle")]
     billing_cycle: BillingCycle,
-    #[serde(alias = "billingPeriod")]
     billing_period: BillingPeriod,
-    #[serde(alias = "prorationBehavior")]
     proration_behavior: ProrationBehavior,
     /// Default 1; 0 means 1.
-    #[serde(alias = "billingPeriodCount")]
     #[schema(minimum = 0, maximum = 1000)]
     billing_period_count: Option<i64>,
-    #[serde(alias = "changeAt")]
     change_at: Option<ChangeAt>,
     pub metadata: Option<Metadata>,
-    #[serde(alias = "effectivePolicy")]
     effective_policy: Option<EffectivePolicy>,
     /// May go back to the start of the current period, but not before the last change.
-    #[serde(alias = "effectiveDate")]
     effective_date: Option<Moment>,
     /// Overrides what the plans' grades say.
-    #[serde(alias = "subType")]
     sub_type: Option<SubType>,
     /// Which rate plan leaves, by any id that it has had. Default the base plan.
-    #[serde(alias = "ratePlanId")]
     rate_plan_id: Option<Label>,
     /// Which rate plan leaves, by its number on the subscription.
-    #[serde(alias = "subscriptionRatePlanNumber")]
     subscription_rate_plan_number: Option<Label>,
     /// Which rate plan leaves, by its catalog plan's id.
-    #[serde(alias = "productRatePlanId")]
     product_rate_plan_id: Option<Label>,
     /// Which rate plan leaves, by its catalog plan's number.
-    #[serde(alias = "productRatePlanNumber")]
     product_rate_plan_number: Option<Label>,
-    #[serde(alias = "newProductRatePlan")]
     new_product_rate_plan: Option<NewProductRatePlan>,
     /// Default unchanged.
     quantity: Option<Quantity>,
@@ -70,35 +56,28 @@ pub(crate) struct DtoSubscriptionChangeRequest {
     /// Default `up`.
     round: Option<Rounding>,
     /// Cancels a pending change in the same transaction.
-    #[serde(alias = "replacePending")]
     replace_pending: Option<bool>,
     /// Ends a running trial and starts billing now.
-    #[serde(alias = "endTrial")]
     end_trial: Option<bool>,
     /// From a preview of this same request: commits exactly its amounts and dates, or fails as `quote_stale`.
     pub quote: Option<String>,
     /// Leaves a pending change waiting, as an order does, and does not become the pending change.
-    #[serde(alias = "keepPending")]
     pub keep_pending: Option<bool>,
     /// Holds a change that would take effect now until it is confirmed. It may be added to a quoted request.
     pub hold: Option<bool>,
 }
 
 /// Terms for the rate plan that enters.
+#[request]
 #[derive(Default, Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields)]
 struct NewProductRatePlan {
     /// Must agree with the target.
-    #[serde(alias = "productRatePlanId")]
     product_rate_plan_id: Option<Label>,
     /// Must agree with the target.
-    #[serde(alias = "productRatePlanNumber")]
     product_rate_plan_number: Option<Label>,
     /// Overrides the catalog price.
-    #[serde(alias = "unitAmount")]
     unit_amount: Option<Amount>,
     /// Default the number of the rate plan that leaves.
-    #[serde(alias = "subscriptionRatePlanNumber")]
     subscription_rate_plan_number: Option<Label>,
 }
 

@@ -1,5 +1,6 @@
 //! The action: a `change` in Zuora's words.
 
+use planshift_macros::request;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -15,70 +16,52 @@ keywords! {
 
 /// A `change` as Zuora's clients send it. By default a `Downgrade` waits for the period's end, and anything else
 /// takes effect now.
+#[request]
 #[derive(Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields, rename_all = "camelCase")]
+#[serde(rename_all = "camelCase")]
 pub(crate) struct ActionChangePlan {
     #[schema(inline)]
     r#type: ChangePlanTag,
-    #[serde(alias = "change_plan")]
     change_plan: ZuoraChangePlan,
-    #[serde(alias = "trigger_dates")]
     trigger_dates: Option<Vec<ZuoraTriggerDate>>,
     /// Not kept: use the order's `metadata`.
-    #[serde(alias = "change_reason")]
     change_reason: Option<String>,
     /// Not kept.
-    #[serde(alias = "custom_fields")]
     #[schema(value_type = Option<Object>)]
     custom_fields: Option<CustomFields>,
 }
 
 /// The first four fields name the rate plan that leaves; with none, it is the base plan.
+#[request]
 #[derive(Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields, rename_all = "camelCase")]
+#[serde(rename_all = "camelCase")]
 struct ZuoraChangePlan {
-    #[serde(alias = "rate_plan_id")]
     rate_plan_id: Option<Label>,
-    #[serde(alias = "subscription_rate_plan_number")]
     subscription_rate_plan_number: Option<Label>,
-    #[serde(alias = "product_rate_plan_id")]
     product_rate_plan_id: Option<Label>,
-    #[serde(alias = "product_rate_plan_number")]
     product_rate_plan_number: Option<Label>,
-    #[serde(alias = "new_product_rate_plan")]
     new_product_rate_plan: ZuoraNewRatePlan,
-    #[serde(alias = "effective_policy")]
     effective_policy: Option<EffectivePolicy>,
-    #[serde(alias = "sub_type")]
     sub_type: Option<SubType>,
     /// Starts a new period with the change. Otherwise the billing day stays, even on another interval.
-    #[serde(alias = "reset_bcd")]
     reset_bcd: Option<bool>,
 }
 
 /// Names the target by its id or its number. The fields after `chargeOverrides` alter no money, and are not kept.
+#[request]
 #[derive(Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields, rename_all = "camelCase")]
+#[serde(rename_all = "camelCase")]
 struct ZuoraNewRatePlan {
-    #[serde(alias = "product_rate_plan_id")]
     product_rate_plan_id: Option<Label>,
-    #[serde(alias = "product_rate_plan_number")]
     product_rate_plan_number: Option<Label>,
-    #[serde(alias = "subscription_rate_plan_number")]
     subscription_rate_plan_number: Option<Label>,
-    #[serde(alias = "charge_overrides")]
     #[schema(max_items = 1)]
     charge_overrides: Option<Vec<ZuoraChargeOverride>>,
-    #[serde(alias = "unique_token")]
     unique_token: Option<Label>,
-    #[serde(alias = "externally_managed_plan_id")]
     externally_managed_plan_id: Option<Label>,
-    #[serde(alias = "custom_fields")]
     #[schema(value_type = Option<Object>)]
     custom_fields: Option<CustomFields>,
-    #[serde(alias = "clearing_existing_features")]
     clearing_existing_features: Option<bool>,
-    #[serde(alias = "subscription_product_features")]
     #[schema(value_type = Option<Vec<Object>>)]
     subscription_product_features: Option<Vec<CustomFields>>,
 }
@@ -92,11 +75,11 @@ keywords! {
     }
 }
 
+#[request]
 #[derive(Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields, rename_all = "camelCase")]
+#[serde(rename_all = "camelCase")]
 struct ZuoraTriggerDate {
     name: ZuoraTrigger,
-    #[serde(alias = "trigger_date")]
     trigger_date: Moment,
 }
 

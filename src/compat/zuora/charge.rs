@@ -1,5 +1,6 @@
 //! An override of a rate plan's one charge: its price, its seats and its interval.
 
+use planshift_macros::request;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
@@ -10,57 +11,46 @@ use crate::engine::{Amount, BillingPeriod, ChangeAction, Label, Pricing, Quantit
 pub(super) type CustomFields = Box<RawValue>;
 
 /// Its ids, `description` and `customFields` are not kept.
+#[request]
 #[derive(Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields, rename_all = "camelCase")]
+#[serde(rename_all = "camelCase")]
 pub(super) struct ZuoraChargeOverride {
     // Zuora reads this name in either spelling, and some clients send the second.
-    #[serde(alias = "product_rate_plan_charge_id", alias = "productRateplanChargeId")]
+    #[serde(alias = "productRateplanChargeId")]
     product_rate_plan_charge_id: Option<Label>,
-    #[serde(alias = "product_rate_plan_charge_number")]
     product_rate_plan_charge_number: Option<Label>,
-    #[serde(alias = "charge_number")]
     charge_number: Option<Label>,
-    #[serde(alias = "unique_token")]
     unique_token: Option<Label>,
     description: Option<String>,
-    #[serde(alias = "custom_fields")]
     #[schema(value_type = Option<Object>)]
     custom_fields: Option<CustomFields>,
     /// False is refused.
-    #[serde(alias = "is_billable")]
     is_billable: Option<bool>,
     pricing: Option<ZuoraPricing>,
     billing: Option<ZuoraBilling>,
-    #[serde(alias = "start_date")]
     start_date: Option<ZuoraChargeStart>,
-    #[serde(alias = "end_date")]
     end_date: Option<ZuoraChargeEnd>,
 }
 
 /// At most one of these. A flat fee is one seat at `listPrice`. Tiers stay the catalog's, and take only a `quantity`.
+#[request]
 #[derive(Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields, rename_all = "camelCase")]
+#[serde(rename_all = "camelCase")]
 struct ZuoraPricing {
-    #[serde(alias = "recurring_flat_fee")]
     recurring_flat_fee: Option<ZuoraPrice>,
-    #[serde(alias = "recurring_per_unit")]
     recurring_per_unit: Option<ZuoraPrice>,
-    #[serde(alias = "recurring_tiered")]
     recurring_tiered: Option<ZuoraPrice>,
-    #[serde(alias = "recurring_volume")]
     recurring_volume: Option<ZuoraPrice>,
 }
 
+#[request]
 #[derive(Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields, rename_all = "camelCase")]
+#[serde(rename_all = "camelCase")]
 struct ZuoraPrice {
-    #[serde(alias = "list_price")]
     list_price: Option<Amount>,
     /// A whole number, which clients may write as `3.0`.
     quantity: Option<Amount>,
-    #[serde(alias = "list_price_base")]
     list_price_base: Option<ZuoraPriceBase>,
-    #[serde(alias = "price_change_option")]
     price_change_option: Option<ZuoraPriceChange>,
 }
 
@@ -86,17 +76,17 @@ keywords! {
     enum ZuoraEndCondition { SubscriptionEnd = "Subscription_End", }
 }
 
+#[request]
 #[derive(Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields, rename_all = "camelCase")]
+#[serde(rename_all = "camelCase")]
 struct ZuoraChargeStart {
-    #[serde(alias = "trigger_event")]
     trigger_event: Option<ZuoraChargeTrigger>,
 }
 
+#[request]
 #[derive(Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields, rename_all = "camelCase")]
+#[serde(rename_all = "camelCase")]
 struct ZuoraChargeEnd {
-    #[serde(alias = "end_date_condition")]
     end_date_condition: Option<ZuoraEndCondition>,
 }
 
@@ -118,12 +108,11 @@ keywords! {
     }
 }
 
+#[request]
 #[derive(Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields, rename_all = "camelCase")]
+#[serde(rename_all = "camelCase")]
 struct ZuoraBilling {
-    #[serde(alias = "billing_period")]
     billing_period: ZuoraPeriod,
-    #[serde(alias = "specific_billing_period")]
     #[schema(minimum = 1, maximum = 1000)]
     specific_billing_period: Option<i64>,
 }

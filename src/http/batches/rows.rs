@@ -8,6 +8,7 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use futures_util::{StreamExt, stream};
+use planshift_macros::request;
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -45,8 +46,8 @@ pub(super) fn routes() -> Routes {
         .routes(routes!(get_batch_histogram))
 }
 
+#[request]
 #[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct RowsQuery {
     /// Default `subscription_id`.
@@ -84,8 +85,8 @@ keywords! {
     }
 }
 
+#[request]
 #[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct ReportQuery {
     /// Default `program`.

@@ -1,5 +1,6 @@
 //! Previewing and placing an order.
 
+use planshift_macros::request;
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -25,12 +26,12 @@ pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(place_order))
 }
 
+#[request]
 #[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 pub(super) struct ChangeQuery {
     /// Answers as the preview does, and writes nothing.
-    #[serde(default, alias = "dryRun")]
+    #[serde(default)]
     #[param(value_type = Option<bool>)]
     pub dry_run: Flag,
     /// Adds that many of the bills that would follow.

@@ -1,5 +1,6 @@
 //! The records of changes, and cancelling, confirming and reverting one.
 
+use planshift_macros::request;
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -45,19 +46,16 @@ async fn list_changes(app: State, caller: Caller, Named(id): Named<Id>, Query(pa
     Ok(ok(&paging.page(changes, |change| change.record.version, |change| ChangeRecord::at(change, now))?))
 }
 
+#[request]
 #[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
 struct ListQuery {
     /// As of now.
     status: Option<ChangeStatus>,
-    #[serde(alias = "batchId")]
     batch_id: Option<Uuid>,
     /// Inclusive. A date means its start in UTC.
-    #[serde(alias = "effectiveFrom")]
     effective_from: Option<Moment>,
     /// Exclusive.
-    #[serde(alias = "effectiveBefore")]
     effective_before: Option<Moment>,
 }
 

@@ -1,28 +1,25 @@
 //! What a batch was asked to do, and to which subscriptions.
 
+use planshift_macros::request;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use crate::engine::{Action, BillingPeriod, ChangeRequest, Currency, Id, Instant, Label, Metadata, Order, Selector};
 
 /// Which subscriptions a batch takes: those that meet every condition given.
+#[request]
 #[derive(Clone, Debug, Serialize, Deserialize, utoipa::ToSchema)]
-#[serde(deny_unknown_fields)]
 pub(crate) struct BatchFilter {
     /// The base plan; or any rate plan, when the change, or the order's first action, has a selector.
-    #[serde(alias = "planId")]
     pub plan_id: Option<Id>,
     pub currency: Option<Currency>,
-    #[serde(alias = "billingPeriod")]
     pub billing_period: Option<BillingPeriod>,
-    #[serde(alias = "billingPeriodCount")]
     #[schema(minimum = 0, maximum = 1000)]
     pub billing_period_count: Option<i16>,
     /// An id that does not exist is reported as a refusal.
-    #[serde(alias = "subscriptionIds", alias = "ids")]
+    #[serde(alias = "ids")]
     pub subscription_ids: Option<Vec<Id>>,
     /// Subscriptions to leave out, even if they are listed.
-    #[serde(alias = "excludeIds")]
     pub exclude_ids: Option<Vec<Id>>,
 }
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use planshift_macros::request;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -14,8 +15,8 @@ use crate::{
 };
 
 /// Give `order` or `change`.
+#[request]
 #[derive(Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields)]
 #[schema(examples(json!({
     "filter": {"plan_id": "starter"},
     "order": {"actions": [{"type": "change", "price_change_percent": "10"}], "change_at": "end_of_period"}

@@ -1,5 +1,6 @@
 //! The actions of an order, as a request states them and as a record repeats them.
 
+use planshift_macros::request;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -17,16 +18,12 @@ macro_rules! action {
     ($(#[$meta:meta])* $name:ident, $tag:ident = $word:literal, selects { $($fields:tt)* }) => {
         action! { $(#[$meta])* $name, $tag = $word, {
             /// Which rate plan, by any id that it has had. With no selector, the base plan.
-            #[serde(alias = "ratePlanId")]
             rate_plan_id: Option<Label>,
             /// Which rate plan, by its number on the subscription.
-            #[serde(alias = "subscriptionRatePlanNumber")]
             subscription_rate_plan_number: Option<Label>,
             /// Which rate plan, by its catalog plan's id.
-            #[serde(alias = "productRatePlanId")]
             product_rate_plan_id: Option<Label>,
             /// Which rate plan, by its catalog plan's number.
-            #[serde(alias = "productRatePlanNumber")]
             product_rate_plan_number: Option<Label>,
             $($fields)*
         }}
@@ -61,8 +58,8 @@ macro_rules! action {
         }
 
         $(#[$meta])*
+        #[request]
         #[derive(Default, Deserialize, Serialize, ToSchema)]
-        #[serde(deny_unknown_fields)]
         pub(crate) struct $name {
             #[schema(inline)]
             r#type: $tag,
@@ -76,33 +73,24 @@ action! {
     /// end. It takes at most one of `unit_amount`, `price_change_percent` and `catalog_price`.
     ActionChange, ChangeTag = "change", selects {
         /// A plan's id or number.
-        #[serde(alias = "planId")]
         plan_id: Option<Label>,
         quantity: Option<Quantity>,
-        #[serde(alias = "billingPeriod")]
         billing_period: Option<BillingPeriod>,
         /// Default 1 when a period is given.
-        #[serde(alias = "billingPeriodCount")]
         #[schema(minimum = 0, maximum = 1000)]
         billing_period_count: Option<i64>,
-        #[serde(alias = "billingCycle")]
         billing_cycle: Option<BillingCycle>,
-        #[serde(alias = "billingCadence")]
         billing_cadence: Option<BillingCadence>,
         prorate: Option<Prorate>,
         /// Default `keep` while the interval and the cycle stay, and otherwise `reset`.
         anchor: Option<AnchorMode>,
         /// Moves the billing day, with a stub prorated in the new grid.
-        #[serde(alias = "billingAnchor")]
         billing_anchor: Option<Moment>,
-        #[serde(alias = "unitAmount")]
         unit_amount: Option<Amount>,
         /// Of its own price, rounded half up: -100 to 10,000.
-        #[serde(alias = "priceChangePercent")]
         #[schema(value_type = Option<String>, pattern = r"^-?[0-9]+(\.[0-9]+)?$", examples("10"))]
         price_change_percent: Option<PriceChange>,
         /// Takes the catalog's price in place of its own.
-        #[serde(alias = "catalogPrice")]
         catalog_price: Option<bool>,
     }
 }
@@ -111,23 +99,16 @@ action! {
     /// Adds an add-on, by default now. Its interval and cycle default to the base plan's.
     ActionAdd, AddTag = "add", {
         /// A plan's id or number.
-        #[serde(alias = "planId")]
         #[schema(value_type = Label, required)]
         plan_id: Option<Label>,
         quantity: Option<Quantity>,
-        #[serde(alias = "billingPeriod")]
         billing_period: Option<BillingPeriod>,
-        #[serde(alias = "billingPeriodCount")]
         #[schema(minimum = 0, maximum = 1000)]
         billing_period_count: Option<i64>,
-        #[serde(alias = "billingCycle")]
         billing_cycle: Option<BillingCycle>,
-        #[serde(alias = "billingCadence")]
         billing_cadence: Option<BillingCadence>,
-        #[serde(alias = "unitAmount")]
         unit_amount: Option<Amount>,
         /// Generated when absent.
-        #[serde(alias = "subscriptionRatePlanNumber")]
         subscription_rate_plan_number: Option<Label>,
         /// Default `keep`: it joins the base plan's billing day.
         anchor: Option<AnchorMode>,
@@ -153,14 +134,11 @@ action! {
         #[schema(value_type = Option<NewDiscount>)]
         discount: Option<Option<NewDiscount>>,
         /// Short for a `discount` of this percentage, for good.
-        #[serde(alias = "discountPercent")]
         #[schema(value_type = Option<Amount>)]
         discount_percent: Option<Percent>,
-        #[serde(alias = "taxPercent")]
         #[schema(value_type = Option<Amount>)]
         tax_percent: Option<Percent>,
         /// Only before billing starts.
-        #[serde(alias = "trialEnd")]
         trial_end: Option<Moment>,
     }
 }
@@ -168,7 +146,6 @@ action! {
 action! {
     /// Settles every rate plan as an ending does, by default at the period's end, and bills nothing until it resumes.
     ActionPause, PauseTag = "pause", {
-        #[serde(alias = "resumeAt")]
         resume_at: Option<Moment>,
     }
 }

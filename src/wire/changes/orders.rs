@@ -1,5 +1,6 @@
 //! The request for an order.
 
+use planshift_macros::request;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
@@ -16,22 +17,18 @@ use crate::{
 
 /// Actions that take effect at one instant, all or none. With no timing, it waits if any of its actions would. A period
 /// is that of the rate plan which the first action names.
+#[request]
 #[derive(Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields)]
 #[schema(examples(json!({"actions": [{"type": "change", "plan_id": "pro", "quantity": 3}]})))]
 pub(crate) struct OrderRequest {
     #[schema(value_type = Vec<RequestedAction>, min_items = 1, max_items = 50)]
     actions: Actions,
-    #[serde(alias = "changeAt")]
     change_at: Option<ChangeAt>,
     /// May go back to the start of the current period, but not before the last change.
-    #[serde(alias = "effectiveDate")]
     effective_date: Option<Moment>,
     /// The first period end on or after this date.
-    #[serde(alias = "notBefore")]
     not_before: Option<Moment>,
     /// Default `create_prorations`.
-    #[serde(alias = "prorationBehavior")]
     proration_behavior: Option<ProrationBehavior>,
     /// Default `half_up`.
     round: Option<Rounding>,
@@ -41,7 +38,7 @@ pub(crate) struct OrderRequest {
     /// Holds an order that would take effect now until it is confirmed. It may be added to a quoted request.
     pub hold: Option<bool>,
     /// Withdraws nothing from the changes that wait.
-    #[serde(alias = "keepPending", skip_serializing_if = "Option::is_none")]
+    #[serde(skip_serializing_if = "Option::is_none")]
     keep_pending: Option<bool>,
 }
 
@@ -155,8 +152,8 @@ impl OrderRequest {
     }
 }
 
+#[request]
 #[derive(Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields)]
 #[schema(examples(json!({"metadata": {"payment": "pi_3141"}})))]
 pub(crate) struct Confirmation {
     /// Added to the record's own.

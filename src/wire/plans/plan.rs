@@ -1,5 +1,6 @@
 //! The catalog.
 
+use planshift_macros::request;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -13,8 +14,8 @@ use crate::{
     wire::json::present,
 };
 
+#[request]
 #[derive(Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields)]
 #[schema(examples(json!({
     "id": "team", "name": "Team", "number": "PRP-002", "catalog_group": "core", "grade": 2,
     "prices": [{"currency": "USD", "billing_period": "MONTHLY", "amount": "30.00"}]
@@ -25,28 +26,26 @@ pub(crate) struct NewPlan {
     name: Label,
     /// A second, unique name by which requests may give the plan.
     number: Option<Label>,
-    #[serde(alias = "catalogGroup")]
     catalog_group: Option<Label>,
     /// Its rank in the group, which it needs.
     grade: Option<i32>,
     #[schema(min_items = 1, max_items = 500)]
     prices: Vec<NewPrice>,
     /// Whether a customer token may choose it. Default false.
-    #[serde(alias = "selfServe")]
     self_serve: Option<bool>,
     archived: Option<bool>,
 }
 
 /// A field that is absent stays as it is. Null clears `number`, `catalog_group` and `grade`.
+#[request]
 #[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
 #[schema(examples(json!({"self_serve": true})))]
 pub(crate) struct PlanPatch {
     name: Option<Label>,
     #[serde(default, deserialize_with = "present")]
     #[schema(value_type = Option<Label>)]
     number: Option<Option<Label>>,
-    #[serde(default, deserialize_with = "present", alias = "catalogGroup")]
+    #[serde(default, deserialize_with = "present")]
     #[schema(value_type = Option<Label>)]
     catalog_group: Option<Option<Label>>,
     #[serde(default, deserialize_with = "present")]
@@ -55,33 +54,27 @@ pub(crate) struct PlanPatch {
     /// Replaces the list.
     #[schema(min_items = 1, max_items = 500)]
     prices: Option<Vec<NewPrice>>,
-    #[serde(alias = "selfServe")]
     self_serve: Option<bool>,
     /// Bars it as a target, and for new subscriptions.
     archived: Option<bool>,
 }
 
+#[request]
 #[derive(Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields)]
 struct NewPrice {
     currency: Currency,
-    #[serde(alias = "billingPeriod")]
     billing_period: BillingPeriod,
     /// Default 1; 0 means 1.
-    #[serde(alias = "billingPeriodCount")]
     #[schema(minimum = 0, maximum = 1000)]
     billing_period_count: Option<i64>,
     /// For one seat. Give this, or `tiers_mode` and `tiers`.
     amount: Option<Amount>,
     /// Default `advance`.
-    #[serde(alias = "billingTiming")]
     billing_timing: Option<BillingTiming>,
-    #[serde(alias = "tiersMode")]
     tiers_mode: Option<TiersMode>,
     #[schema(min_items = 1, max_items = 50)]
     tiers: Option<Vec<NewTier>>,
     /// Its id in another system. In an import of subscriptions, that names the plan and the interval.
-    #[serde(alias = "externalId")]
     external_id: Option<Label>,
 }
 

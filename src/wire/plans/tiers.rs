@@ -1,23 +1,21 @@
 //! A price's tiers.
 
+use planshift_macros::request;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::engine::{Amount, Tariff, Tier};
 
 /// The rate for the seats after the tier before.
+#[request]
 #[derive(Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields)]
 pub(super) struct NewTier {
     /// Its last seat. Null on the last tier, and only there.
-    #[serde(alias = "upTo")]
     #[schema(minimum = 1)]
     up_to: Option<i64>,
     /// Up to 12 decimal places. Default 0.
-    #[serde(alias = "unitAmount")]
     unit_amount: Option<Amount>,
     /// Charged once when the tier is used. Default 0.
-    #[serde(alias = "flatAmount")]
     flat_amount: Option<Amount>,
 }
 

@@ -1,13 +1,14 @@
 //! A discount, as it is asked for and as it is shown.
 
+use planshift_macros::request;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::engine::{self, Amount, Coupon, Currency, Instant, Lasts, Moment, Money, Off, Percent, Refusal};
 
 /// One of `percent` and `amount`, and at most one of `ends_at` and `periods`. With neither, it lasts for good.
+#[request]
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields)]
 #[schema(examples(json!({"amount": "15.00", "periods": 3})))]
 pub(crate) struct NewDiscount {
     /// 0 to 100, off every rate plan.
@@ -16,7 +17,6 @@ pub(crate) struct NewDiscount {
     /// Off the base plan's period amount, before proration and not below zero.
     pub amount: Option<Amount>,
     /// It applies to every span that starts before then.
-    #[serde(alias = "endsAt")]
     pub ends_at: Option<Moment>,
     /// Sets `ends_at` to the end of this many periods of the base plan.
     #[schema(minimum = 1, maximum = 1000)]

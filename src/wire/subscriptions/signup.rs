@@ -1,5 +1,6 @@
 //! A request for a new subscription, as the API and the CSV import both give it.
 
+use planshift_macros::request;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -13,98 +14,72 @@ use crate::{
     wire::fingerprint,
 };
 
+#[request]
 #[derive(Clone, Debug, Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields)]
 #[schema(examples(json!({"id": "initech", "plan_id": "starter", "currency": "USD", "billing_period": "MONTHLY"})))]
 pub(crate) struct NewSubscription {
     /// Generated when absent.
     pub id: Option<Id>,
-    #[serde(alias = "customerId")]
     pub customer_id: Option<Label>,
     /// A plan's id or number.
-    #[serde(alias = "planId")]
     pub plan_id: Label,
     pub currency: Currency,
-    #[serde(alias = "billingPeriod")]
     pub billing_period: BillingPeriod,
     /// Default 1; 0 means 1.
-    #[serde(alias = "billingPeriodCount")]
     #[schema(minimum = 0, maximum = 1000)]
     pub billing_period_count: Option<i64>,
     /// Default `anniversary`.
-    #[serde(alias = "billingCycle")]
     pub billing_cycle: Option<BillingCycle>,
     /// Default `RECURRING`.
-    #[serde(alias = "billingCadence")]
     pub billing_cadence: Option<BillingCadence>,
     /// Default now. May be years back: periods up to now count as billed.
-    #[serde(alias = "startDate")]
     pub start_date: Option<Moment>,
     /// Default the start of billing. With another anchor, the first period is a prorated stub.
-    #[serde(alias = "billingAnchor")]
     pub billing_anchor: Option<Moment>,
     /// Billing starts then.
-    #[serde(alias = "trialEnd")]
     pub trial_end: Option<Moment>,
     /// Default `UTC`.
     #[serde(alias = "timeZone")]
     pub timezone: Option<Zone>,
     /// Default `day`.
-    #[serde(alias = "prorationUnit")]
     pub proration_unit: Option<ProrationUnit>,
     /// Default 1.
     pub quantity: Option<Quantity>,
     /// A negotiated or grandfathered price. Default the catalog's.
-    #[serde(alias = "unitAmount")]
     pub unit_amount: Option<Amount>,
     /// What was really billed for the period that holds now. Default that period's charge.
-    #[serde(alias = "currentPeriodPaid")]
     pub current_period_paid: Option<Amount>,
     /// 0 to 100. Applies to every rate plan, and survives changes.
-    #[serde(alias = "discountPercent")]
     #[schema(value_type = Option<Amount>)]
     pub discount_percent: Option<Percent>,
     /// 0 to 100. Each line gets its own tax; all other amounts stay before tax.
-    #[serde(alias = "taxPercent")]
     #[schema(value_type = Option<Amount>)]
     pub tax_percent: Option<Percent>,
     /// Generated when absent.
-    #[serde(alias = "subscriptionRatePlanNumber")]
     pub subscription_rate_plan_number: Option<Label>,
-    #[serde(alias = "addOns")]
     #[schema(max_items = 20)]
     pub add_ons: Option<Vec<NewAddOn>>,
     pub metadata: Option<Metadata>,
     /// In place of `discount_percent`: a percentage or a fixed amount, for good or for a while.
     pub discount: Option<NewDiscount>,
     /// Whether its prices already hold the tax. Default false.
-    #[serde(alias = "taxInclusive")]
     pub tax_inclusive: Option<bool>,
 }
 
 /// A further rate plan. Its interval, cycle and anchor default to the base plan's.
+#[request]
 #[derive(Clone, Debug, Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields)]
 pub(crate) struct NewAddOn {
-    #[serde(alias = "planId")]
     pub plan_id: Label,
     pub quantity: Option<Quantity>,
-    #[serde(alias = "billingPeriod")]
     pub billing_period: Option<BillingPeriod>,
-    #[serde(alias = "billingPeriodCount")]
     #[schema(minimum = 0, maximum = 1000)]
     pub billing_period_count: Option<i64>,
-    #[serde(alias = "billingCycle")]
     pub billing_cycle: Option<BillingCycle>,
-    #[serde(alias = "billingCadence")]
     pub billing_cadence: Option<BillingCadence>,
-    #[serde(alias = "billingAnchor")]
     pub billing_anchor: Option<Moment>,
-    #[serde(alias = "unitAmount")]
     pub unit_amount: Option<Amount>,
-    #[serde(alias = "currentPeriodPaid")]
     pub current_period_paid: Option<Amount>,
-    #[serde(alias = "subscriptionRatePlanNumber")]
     pub subscription_rate_plan_number: Option<Label>,
 }
 

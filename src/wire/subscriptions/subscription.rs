@@ -1,6 +1,7 @@
 //! A subscription as callers read and edit it.
 
 use chrono::NaiveDate;
+use planshift_macros::request;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -162,12 +163,12 @@ impl Subscription {
 }
 
 /// A field that is absent stays as it is.
+#[request]
 #[derive(Deserialize, Serialize, ToSchema)]
-#[serde(deny_unknown_fields)]
 #[schema(examples(json!({"customer_id": "cus_globex", "metadata": {"crm": "A-17"}})))]
 pub(crate) struct SubscriptionPatch {
     /// Null clears it. Records and bills that exist keep the customer that they name.
-    #[serde(default, deserialize_with = "present", alias = "customerId")]
+    #[serde(default, deserialize_with = "present")]
     #[schema(value_type = Option<Label>)]
     pub customer_id: Option<Option<Label>>,
     /// Replaces all entries.
