@@ -20,6 +20,8 @@ pub enum Work {
     Preview,
     Commit,
     KeyedCommit,
+    /// A commit that adds seats and keeps the plan.
+    Seats,
     Options,
 }
 
@@ -103,8 +105,11 @@ async fn connection(
 
 fn request(address: &str, work: Work, id: u64) -> String {
     static SENT: AtomicU64 = AtomicU64::new(0);
+    // A count of its own stays short of wrapping round, so these seats only rise.
+    static SEATS_SENT: AtomicU64 = AtomicU64::new(0);
+    let sent = if work == Work::Seats { &SEATS_SENT } else { &SENT };
     // A fresh quantity makes each request a real change. Previews go to a plan that nothing is on.
-    let number = SENT.fetch_add(u64::from(work != Work::Preview), Ordering::Relaxed);
+    let number = sent.fetch_add(u64::from(work != Work::Preview), Ordering::Relaxed);
     let change = |plan: &str| {
         let quantity = number % 999_000 + 100;
         format!(r#"{{"target_plan_id":"{plan}","quantity":{quantity},"change_at":"immediate",{TERMS}}}"#)
@@ -112,6 +117,7 @@ fn request(address: &str, work: Work, id: u64) -> String {
     let (method, route, body) = match work {
         Work::Options => ("GET", "options", String::new()),
         Work::Preview => ("POST", "change/preview", change("max")),
+        Work::Seats => ("POST", "change", change("basic")),
         Work::Commit | Work::KeyedCommit => ("POST", "change", change(["basic", "pro"][number as usize % 2])),
     };
     let key = match work {

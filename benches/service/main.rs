@@ -1,7 +1,7 @@
 //! The service beside stock pgbench, in one run on one PostgreSQL with fsync on: `cargo bench --bench service`.
 //! Name parts to run only those: `ratios`, `bulk`, `renewals`, `options`, `growth`. With `PLANSHIFT_EARLIER` set to
-//! an earlier release's binary there are also `paired` and `upgrade`. Everything stays on this machine and stops by
-//! itself.
+//! the binary of dc4c474 there is also `paired`. The part `upgrade` needs that of d4272b9, so it runs only when named.
+//! Everything stays on this machine and stops by itself.
 
 mod earlier;
 mod load;
@@ -11,7 +11,6 @@ use std::time::{Duration, Instant};
 
 use load::{Load, Measured, Work};
 use rig::{BINARY, Rig, Service};
-use serde_json::json;
 
 const BOOK: u64 = 100_000;
 const CONNECTIONS: usize = 16;
@@ -22,7 +21,8 @@ const ROUNDS: usize = 5;
 #[tokio::main(worker_threads = 2)]
 async fn main() {
     let parts: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let wanted = |part: &str| parts.is_empty() || parts.iter().any(|named| named == part);
+    let named = |part: &str| parts.iter().any(|it| it == part);
+    let wanted = |part: &str| parts.is_empty() || named(part);
     let rig = Rig::start();
     println!("{}", rig.describe());
     let ticks_before = rig::stolen_and_total_ticks();
@@ -45,7 +45,7 @@ async fn main() {
         if wanted("paired") {
             earlier::paired(&rig, &binary).await;
         }
-        if wanted("upgrade") {
+        if named("upgrade") {
             earlier::upgrade(&rig, &binary).await;
         }
     }
@@ -145,15 +145,8 @@ async fn options(rig: &Rig) {
     const SIZE: u64 = 10_000;
     let service = rig.service("options").await;
     service.import(SIZE).await;
-    // The three plans have 6 prices in USD, and these bring them to 20.
-    for grade in 4..=10 {
-        let price = |period, amount| json!({"currency": "USD", "billing_period": period, "amount": amount * grade});
-        let prices = [price("MONTHLY", 19), price("ANNUAL", 190)];
-        let plan = json!({"name": format!("Plan {grade}"), "catalog_group": "core", "grade": grade, "prices": prices});
-        service.call("/plans", Some(plan.to_string())).await;
-    }
+    service.offer_twenty_prices().await;
     rig.settle("options");
-    assert_eq!(service.call("/subscriptions/s0000000/options", None).await["data"].as_array().unwrap().len(), 20);
     println!("\n| Connections | preview p50 ms | options over 20 prices | ratio |\n|---|--:|--:|--:|");
     for connections in [1, CONNECTIONS] {
         // Two that pay in USD: one in UTC and one in New York.
@@ -193,7 +186,7 @@ async fn growth(rig: &Rig) {
                 "t"
             );
             row("the same, after 10000 more changes and bills", &service, 0..1).await;
-            service.schedule("s0000003", 12).await;
+            service.schedule("s0000003", "effective_date").await;
             row("one subscription, with 12 waiting changes", &service, 3..4).await;
         } else {
             println!("\nImporting {size}: {import:.0} a second, peak memory {memory}.");

@@ -17,6 +17,8 @@ use crate::load::Measured;
 
 pub const KEY: &str = "key-of-the-benchmark";
 pub const TERMS: &str = r#""billing_cadence":"RECURRING","billing_cycle":"anniversary","billing_period":"MONTHLY","proration_behavior":"create_prorations""#;
+/// As many changes as can wait at once.
+pub const WAITING: usize = 12;
 pub const BINARY: &str = env!("CARGO_BIN_EXE_planshift");
 
 pub struct Rig {
@@ -211,11 +213,23 @@ impl Service {
         assert_eq!(self.call("/subscriptions/import", Some(file)).await["created"], count);
     }
 
-    /// Changes of seats, one a year from 2100 on.
-    pub async fn schedule(&self, id: &str, count: u32) {
-        for n in 0..count {
+    /// The three plans have 6 prices in USD, and this brings them to 20.
+    pub async fn offer_twenty_prices(&self) {
+        for grade in 4..=10 {
+            let price = |period, amount| json!({"currency": "USD", "billing_period": period, "amount": amount * grade});
+            let prices = [price("MONTHLY", 19), price("ANNUAL", 190)];
+            let plan =
+                json!({"name": format!("Plan {grade}"), "catalog_group": "core", "grade": grade, "prices": prices});
+            self.call("/plans", Some(plan.to_string())).await;
+        }
+        assert_eq!(self.call("/subscriptions/s0000000/options", None).await["data"].as_array().unwrap().len(), 20);
+    }
+
+    /// Changes of seats, one a year from 2100 on. `timing` is the field of the order that takes the date.
+    pub async fn schedule(&self, id: &str, timing: &str) {
+        for n in 0..WAITING {
             let actions = [json!({"type": "change", "quantity": 50 + n})];
-            let order = json!({"actions": actions, "effective_date": format!("{}-01-15", 2100 + n)});
+            let order = json!({"actions": actions, timing: format!("{}-01-15", 2100 + n)});
             self.call(&format!("/subscriptions/{id}/orders"), Some(order.to_string())).await;
         }
     }
@@ -234,7 +248,11 @@ impl Service {
 
     /// Returns the batch's path.
     pub async fn price_batch(&self, count: u64) -> String {
-        let request = format!(r#"{{"filter":{{"plan_id":"basic"}},"change":{{"target_plan_id":"pro",{TERMS}}}}}"#);
+        self.price_batch_of(json!({"plan_id": "basic"}), count).await
+    }
+
+    pub async fn price_batch_of(&self, filter: Value, count: u64) -> String {
+        let request = format!(r#"{{"filter":{filter},"change":{{"target_plan_id":"pro",{TERMS}}}}}"#);
         let path = format!("/batches/{}", self.call("/batches", Some(request)).await["id"].as_str().unwrap());
         assert_eq!(self.batch_when(&path, "ready").await["priced"], count);
         path
