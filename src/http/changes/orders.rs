@@ -46,7 +46,8 @@ impl ChangeQuery {
 
     /// A record, with the bills that would follow the decision if they were asked for.
     pub fn record(&self, change: &Change, decided: &Decided) -> ChangeRecord {
-        let (mut record, now) = (ChangeRecord::new(change, change.status), decided.change.created_at);
+        let now = decided.change.created_at;
+        let mut record = ChangeRecord::at(change, now);
         record.upcoming = self.upcoming.map(|count| UpcomingBill::next(&decided.decision.next, now, count));
         record
     }
