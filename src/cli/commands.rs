@@ -4,13 +4,7 @@ use std::{io::Write, process::ExitCode};
 
 use clap::{Parser, Subcommand};
 
-use super::{
-    database::DatabaseArgs,
-    import,
-    log::{self, say},
-    serve, verify,
-};
-use crate::store::Access;
+use super::{database::DatabaseArgs, import, log, migrate, serve, verify};
 
 /// Previews, commits and records subscription plan changes. With no command, serves.
 #[derive(Parser)]
@@ -31,7 +25,7 @@ enum Command {
     /// Check every subscription's state and bills against its history; exits with 1 on any difference
     Verify(DatabaseArgs),
     /// Apply any missing migrations, which `serve` also does
-    Migrate(DatabaseArgs),
+    Migrate(migrate::MigrateArgs),
     /// Print the OpenAPI specification
     Openapi,
 }
@@ -50,9 +44,7 @@ pub fn run() -> ExitCode {
         Command::Serve(args) => serve::serve(args),
         Command::Import(args) => import::import(args),
         Command::Verify(args) => verify::verify(&args),
-        Command::Migrate(args) => {
-            args.with_store(Access::ReadWrite, async |_| Ok(())).map(|()| say("The database is up to date."))
-        }
+        Command::Migrate(args) => migrate::migrate(&args),
         Command::Openapi => std::io::stdout().write_all(crate::http::openapi_json().as_bytes()).map_err(Into::into),
     };
     log::flush();

@@ -4,6 +4,7 @@ mod commands;
 mod database;
 mod import;
 mod log;
+mod migrate;
 mod serve;
 mod verify;
 

@@ -52,7 +52,7 @@ impl StoredPlan {
     }
 }
 
-/// The plans that were asked for, in order of id. There may be others.
+/// Every plan, in order of id.
 pub(crate) struct Catalog {
     plans: Vec<StoredPlan>,
 }

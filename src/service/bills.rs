@@ -1,5 +1,7 @@
 //! Issuing the bills that time brings, and reading bills.
 
+use futures_util::{StreamExt, stream};
+
 use super::{
     access::Caller,
     commit::passing_time,
@@ -9,33 +11,42 @@ use super::{
 use crate::{
     engine::{Id, Instant},
     model::{BillId, StoredBill},
-    store::DueCursor,
+    store::{Due, DueChunk},
 };
 
-const CHUNK_SUBSCRIPTIONS: i64 = 1000;
 /// A chunk ends early once it has this many bills, so that long downtime costs no more memory than a short one.
 const CHUNK_BILLS: usize = 4000;
 
 impl Service {
-    /// Stores what time has brought to one chunk of subscriptions: bills, changes that fell due, and holds that expired.
+    /// Stores what time has brought to the next subscriptions: bills, changes that fell due, and holds that expired.
     /// True when there may be more. `cursor` lets a worker pass rows that it cannot read.
-    pub async fn issue_due_bills(&self, cursor: &mut Option<DueCursor>) -> Result<bool> {
+    pub async fn issue_due_bills(&self, cursor: &mut Option<Due>) -> Result<bool> {
         let _steady = self.clock.steady().await;
         let (Some(now), after) = (self.clock.now_if_set(), cursor.take()) else { return Ok(false) };
-        let Some((mut transaction, due)) = self.store.claim_due(now, after.as_ref(), CHUNK_SUBSCRIPTIONS).await? else {
-            return Ok(false);
-        };
-        let loaded = transaction.load(&due.iter().map(|(_, id)| id.clone()).collect::<Vec<_>>(), &[]).await?;
-        let (is_full, mut writes, mut bills) =
-            (due.len() as i64 == CHUNK_SUBSCRIPTIONS, Vec::with_capacity(due.len()), 0);
-        for (at, id) in due {
+        let round = self.store.due_round(now, after.as_ref()).await?;
+        // Two of these jobs run, and together they leave half of the pool to the others.
+        let at_once = (self.store.pool_use().2 as usize / 4).max(1);
+        let chunks: Vec<_> = round.chunks.into_iter().map(|chunk| self.renew(chunk, now)).collect();
+        let mut has_written = false;
+        for outcome in stream::iter(chunks).buffer_unordered(at_once).collect::<Vec<_>>().await {
+            has_written |= outcome?;
+        }
+        *cursor = round.end;
+        Ok(has_written || cursor.is_some())
+    }
+
+    /// Whether it wrote anything. What it leaves is still due when the queue is next walked.
+    async fn renew(&self, chunk: DueChunk, now: Instant) -> Result<bool> {
+        let (mut transaction, due) = self.store.claim_due(chunk, now).await?;
+        let loaded = transaction.load(&due, &[]).await?;
+        let (mut writes, mut bills) = (Vec::with_capacity(due.len()), 0);
+        for id in due {
             match loaded.subscription(&id) {
                 Ok(stored) => {
                     bills += stored.map_or(0, |stored| writes.push_mut(passing_time(&stored, now)).bill_count())
                 }
                 Err(error) => tracing::debug!(subscription = &*id, %error, "left for a replica that can read it"),
             }
-            *cursor = is_full.then_some((at, id));
             if bills >= CHUNK_BILLS {
                 break;
             }
@@ -43,7 +54,7 @@ impl Service {
         drop(loaded);
         transaction.write_locked(&writes).await?;
         transaction.commit().await?;
-        Ok(is_full || !writes.is_empty())
+        Ok(!writes.is_empty())
     }
 
     /// Newest first, and complete up to now.

@@ -19,6 +19,9 @@ pub(crate) struct Service {
 
 impl Service {
     pub async fn new(store: Store, clock: Clock) -> Result<Arc<Self>> {
+        if matches!(clock, Clock::System) {
+            store.watch_clock();
+        }
         let signer = Signer::new(&store.signing_secret(&rand::random::<[u8; 32]>()).await?)?;
         Ok(Arc::new(Self {
             store,

@@ -111,6 +111,9 @@ impl From<StoreError> for Error {
             StoreError::Unavailable(_) => {
                 Self::new(Code::Unavailable, "the database is unavailable; retry under the same Idempotency-Key")
             }
+            StoreError::WrongClock(_) => {
+                Self::new(Code::Unavailable, "this replica's clock is far from the database's, so it writes nothing")
+            }
             StoreError::Unreadable(_) => Self::new(
                 Code::Unavailable,
                 "this release cannot read the data; a newer one may have written it, so retry on that",

@@ -5,12 +5,11 @@ use std::{
     sync::Arc,
 };
 
-use sqlx::{Executor, Row, postgres::PgRow};
-
 use super::{
-    database::{Store, Transaction},
+    database::{Requests, Store, Transaction},
     error::{Result, StoreError},
-    format::{bill::bill_columns, change::change_columns, document},
+    format::{bill::BILL_COLUMNS, change::CHANGE_COLUMNS, document::Document},
+    sql::{Bindings, Flat, Later, Row, Statement, columns, statement},
 };
 use crate::{
     engine::{Id, Instant, State},
@@ -37,117 +36,152 @@ pub(crate) struct Entry {
     pub events: Vec<EventType>,
 }
 
+struct Origin {
+    state: State,
+    bills_from: Option<Instant>,
+}
+
+/// An event, and the change or the bill that it announces.
+struct Announcement {
+    version: Option<i64>,
+    bill_number: Option<i64>,
+    kind: EventType,
+}
+
+columns!(Entry { change as Flat, state as Document, turn, events as Later });
+columns!(Origin { state as Document, bills_from });
+columns!(Announcement { version, bill_number, kind });
+
+statement! {
+    /// A page ends early once it holds many writes, so that long histories fit in memory.
+    fn page(after: &str) -> Id =
+        "SELECT id FROM (
+             SELECT id, sum(stamp + bills_issued) OVER (ORDER BY id) - stamp - bills_issued AS earlier
+             FROM (SELECT id, stamp, bills_issued FROM subscriptions WHERE id > {after} ORDER BY id LIMIT 500) page
+         ) counted WHERE earlier < 20000 ORDER BY id";
+
+    fn origins(after: &str, last: &Id) -> (Id, Result<Origin>) =
+        "SELECT subscription_id, bills_from, format, state FROM origins
+         WHERE subscription_id > {after} AND subscription_id <= {last}";
+
+    fn changes(after: &str, last: &Id) -> (Id, Result<Entry>) =
+        "SELECT {CHANGE_COLUMNS}, state, turn FROM changes c
+         WHERE subscription_id > {after} AND subscription_id <= {last} ORDER BY subscription_id, version";
+
+    fn bills(after: &str, last: &Id) -> (Id, Result<StoredBill>) =
+        "SELECT {BILL_COLUMNS} FROM bills b
+         WHERE subscription_id > {after} AND subscription_id <= {last} ORDER BY subscription_id, number";
+
+    /// Events have no index by subscription, which would slow every write. One sort serves the whole check.
+    fn open_events() -> () =
+        "DECLARE all_events NO SCROLL CURSOR FOR
+         SELECT subscription_id, version, bill_number, type AS kind FROM (
+             SELECT subscription_id, version, bill_number, type, 0 AS part, position AS place FROM events
+             UNION ALL SELECT subscription_id, version, bill_number, type, 1, arrival FROM event_outbox
+         ) e ORDER BY subscription_id, part, place";
+
+    fn touch_every_shard() -> () = "SELECT min(arrival) FROM event_outbox";
+}
+
 /// A view of the database that stands still while the service keeps writing.
 pub(crate) struct Snapshot {
     transaction: Transaction,
     after: String,
     /// A page of the events, which are sorted by subscription.
-    events: VecDeque<(Id, PgRow)>,
+    events: VecDeque<(Id, Result<Announcement>)>,
 }
 
 impl Store {
     pub async fn snapshot(&self) -> Result<Snapshot> {
-        let mut transaction =
-            Transaction(self.pool.begin_with("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY").await?);
+        // Each worker takes a snapshot of its own. No event may move from it to the log until all have one.
+        let mut log_lock = None;
+        if let Requests::Apart(pool) = &self.requests {
+            log_lock.insert(self.begin_on(pool, "BEGIN").await?).lock_log().await?;
+        }
+        let mut transaction = self.begin_snapshot().await?;
         transaction.allow_long_statements().await?;
-        // Events have no index by subscription, which would slow every write. One sort serves the whole check.
-        let cursor = "DECLARE all_events NO SCROLL CURSOR FOR
-            SELECT subscription_id, version, bill_number, type FROM (
-                SELECT subscription_id, version, bill_number, type, 0 AS part, position AS place FROM events
-                UNION ALL SELECT subscription_id, version, bill_number, type, 1, arrival FROM event_outbox
-            ) e ORDER BY subscription_id, part, place";
-        transaction.0.execute(cursor).await?;
+        touch_every_shard().run(&mut transaction).await?;
+        drop(log_lock);
+        open_events().run(&mut transaction).await?;
         Ok(Snapshot { transaction, after: String::new(), events: VecDeque::new() })
     }
 }
 
-type BySubscription = HashMap<Id, Vec<PgRow>>;
+/// Rows by subscription. One that cannot be read fails its subscription alone.
+struct Grouped<T>(HashMap<Id, Vec<Result<T>>>);
+
+impl<T> Grouped<T> {
+    fn of(rows: impl IntoIterator<Item = (Id, Result<T>)>) -> Self {
+        let mut groups: HashMap<_, Vec<_>> = HashMap::new();
+        rows.into_iter().for_each(|(id, row)| groups.entry(id).or_default().push(row));
+        Self(groups)
+    }
+
+    fn take(&mut self, id: &Id) -> Result<Vec<T>> {
+        self.0.remove(id).into_iter().flatten().collect()
+    }
+}
 
 impl Snapshot {
     /// The next subscriptions in order of id; none at the end.
     pub async fn next(&mut self) -> Result<Vec<(Id, Result<History>)>> {
-        // A page ends early once it holds many writes, so that long histories fit in memory.
-        let ids = sqlx::query_scalar(
-            "SELECT id FROM (
-                 SELECT id, sum(stamp + bills_issued) OVER (ORDER BY id) - stamp - bills_issued AS earlier
-                 FROM (SELECT id, stamp, bills_issued FROM subscriptions WHERE id > $1 ORDER BY id LIMIT 500) page
-             ) counted WHERE earlier < 20000 ORDER BY id",
-        );
-        let ids: Vec<Id> = ids.bind(&self.after).fetch_all(&mut *self.transaction.0).await?;
+        let ids = page(&self.after).all(&mut self.transaction).await?;
         let Some(last) = ids.last() else { return Ok(Vec::new()) };
         let loaded = self.transaction.load(&ids, &[]).await?;
-        let origins = "SELECT subscription_id, bills_from, format, state FROM origins WHERE subscription_id > $1 AND subscription_id <= $2";
-        let changes = concat!(
-            "SELECT ",
-            change_columns!(),
-            ", state, turn FROM changes c WHERE subscription_id > $1 AND subscription_id <= $2 ORDER BY subscription_id, version"
-        );
-        let bills = concat!(
-            "SELECT ",
-            bill_columns!(),
-            " FROM bills b WHERE subscription_id > $1 AND subscription_id <= $2 ORDER BY subscription_id, number"
-        );
-        let mut parts = [
-            self.rows(origins, last).await?,
-            self.rows(changes, last).await?,
-            self.rows(bills, last).await?,
-            self.events_through(last).await?,
-        ];
+        let mut origins = self.grouped(origins(&self.after, last)).await?;
+        let mut changes = self.grouped(changes(&self.after, last)).await?;
+        let mut bills = self.grouped(bills(&self.after, last)).await?;
+        let mut events = self.events_through(last).await?;
         self.after = last.to_string();
 
         let mut history = |id: &Id| {
             let stored = loaded.subscription(id)?.ok_or_else(|| StoreError::unexpected("it has gone"))?;
-            assemble(stored, parts.each_mut().map(|rows| rows.remove(id).unwrap_or_default()))
+            let origin = origins.take(id)?.pop().ok_or_else(|| StoreError::unexpected("its first state is missing"))?;
+            assemble(stored, origin, changes.take(id)?, bills.take(id)?, events.take(id)?)
         };
         Ok(ids.iter().map(|id| (id.clone(), history(id))).collect())
     }
 
-    async fn rows(&mut self, sql: &'static str, last: &Id) -> Result<BySubscription> {
-        let mut found = BySubscription::new();
-        for row in sqlx::query(sql).bind(&self.after).bind(last).fetch_all(&mut *self.transaction.0).await? {
-            found.entry(row.try_get("subscription_id")?).or_default().push(row);
-        }
-        Ok(found)
+    async fn grouped<T: Row>(&mut self, rows: Statement<(Id, Result<T>)>) -> Result<Grouped<T>> {
+        rows.all(&mut self.transaction).await.map(Grouped::of)
     }
 
-    async fn events_through(&mut self, last: &Id) -> Result<BySubscription> {
-        let mut found = BySubscription::new();
+    async fn events_through(&mut self, last: &Id) -> Result<Grouped<Announcement>> {
+        let mut found = Vec::new();
         loop {
             if self.events.is_empty() {
-                let page = sqlx::query("FETCH 5000 FROM all_events").fetch_all(&mut *self.transaction.0).await?;
-                self.events =
-                    page.into_iter().map(|row| Ok((row.try_get("subscription_id")?, row))).collect::<Result<_>>()?;
+                let fetch = Bindings::default().fixed("FETCH 5000 FROM all_events");
+                self.events = fetch.all(&mut self.transaction).await?.into();
             }
-            let Some((id, row)) = self.events.pop_front_if(|(id, _)| *id <= *last) else { return Ok(found) };
-            found.entry(id).or_default().push(row);
+            let Some(event) = self.events.pop_front_if(|(id, _)| *id <= *last) else { return Ok(Grouped::of(found)) };
+            found.push(event);
         }
     }
 }
 
-fn assemble(stored: Arc<StoredSubscription>, [origins, changes, bills, events]: [Vec<PgRow>; 4]) -> Result<History> {
+fn assemble(
+    stored: Arc<StoredSubscription>,
+    mut origin: Origin,
+    mut changes: Vec<Entry>,
+    bills: Vec<StoredBill>,
+    events: Vec<Announcement>,
+) -> Result<History> {
     let contract = stored.subscription.contract;
-    let state = |row: &PgRow| {
-        let mut state: State = document::read(row, "state")?;
+    for state in changes.iter_mut().map(|entry| &mut entry.state).chain([&mut origin.state]) {
         state.check(&contract)?;
         state.realign(contract.calendar);
-        Ok::<_, StoreError>(state)
-    };
-    let mut announced: HashMap<(Option<i64>, Option<i64>), Vec<EventType>> = HashMap::new();
-    for row in &events {
-        announced.entry((row.try_get("version")?, row.try_get("bill_number")?)).or_default().push(row.try_get("type")?);
     }
-    let changes = changes.iter().map(|row| {
-        let change = Change::read(row)?;
-        let events = announced.remove(&(Some(change.record.version), None)).unwrap_or_default();
-        Ok(Entry { change, state: state(row)?, turn: row.try_get("turn")?, events })
-    });
-    let changes = changes.collect::<Result<_>>()?;
-    let bills = bills.iter().map(|row| {
-        let bill = StoredBill::read(row)?;
-        let events = announced.remove(&(None, Some(bill.number))).map_or(0, |events| events.len());
-        Ok((bill, events))
-    });
-    let bills = bills.collect::<Result<_>>()?;
-    let origin = origins.first().ok_or_else(|| StoreError::unexpected("its first state is missing"))?;
-    Ok(History { stored, origin: state(origin)?, bills_from: origin.try_get("bills_from")?, changes, bills })
+    let mut announced: HashMap<_, Vec<EventType>> = HashMap::new();
+    for event in events {
+        announced.entry((event.version, event.bill_number)).or_default().push(event.kind);
+    }
+    for entry in &mut changes {
+        entry.events = announced.remove(&(Some(entry.change.record.version), None)).unwrap_or_default();
+    }
+    let counted = |bill: StoredBill| {
+        let events = announced.get(&(None, Some(bill.number))).map_or(0, Vec::len);
+        (bill, events)
+    };
+    let bills = bills.into_iter().map(counted).collect();
+    Ok(History { stored, origin: origin.state, bills_from: origin.bills_from, changes, bills })
 }

@@ -1,29 +1,61 @@
 //! Reading bills.
 
-use sqlx::Row;
+use std::collections::HashMap;
 
-use super::{database::Store, error::Result, format::bill::bill_columns};
+use super::{
+    database::Store,
+    error::{Result, StoreError},
+    format::bill::BILL_COLUMNS,
+    sql::{Unread, columns, statement},
+};
 use crate::{
     engine::{Id, Instant},
     model::StoredBill,
 };
 
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct BillKey {
+    pub subscription_id: Id,
+    pub number: i64,
+}
+
+columns!(BillKey { subscription_id, number });
+
+statement! {
+    fn newest(subscription: &Id, from: i64, limit: i64) -> StoredBill =
+        "SELECT {BILL_COLUMNS} FROM bills b WHERE subscription_id = {subscription} AND number <= {from}
+         ORDER BY number DESC LIMIT {limit}";
+
+    fn logged_after(after: i64, from: Option<Instant>, before: Option<Instant>, limit: i64) -> (i64, BillKey) =
+        "SELECT position, subscription_id, bill_number AS number FROM events
+         WHERE bill_number IS NOT NULL AND position > {after}
+             AND due_at >= coalesce({from}, '-infinity') AND due_at < coalesce({before}, 'infinity')
+         ORDER BY position LIMIT {limit}";
+
+    fn logged_before(end: i64, from: Option<Instant>, before: Option<Instant>, limit: i64) -> (i64, BillKey) =
+        "SELECT position, subscription_id, bill_number AS number FROM events
+         WHERE bill_number IS NOT NULL AND position < {end}
+             AND due_at >= coalesce({from}, '-infinity') AND due_at < coalesce({before}, 'infinity')
+         ORDER BY position DESC LIMIT {limit}";
+
+    fn find(ids: &[&Id], numbers: &[i64]) -> (BillKey, StoredBill) =
+        "SELECT {BILL_COLUMNS} FROM unnest({ids}, {numbers}) r (id, number)
+         JOIN bills b ON b.subscription_id = r.id AND b.number = r.number";
+}
+
+/// The bills that some events name.
+pub(super) struct FoundBills(HashMap<BillKey, Unread<StoredBill>>);
+
+impl FoundBills {
+    pub fn get(&self, key: &BillKey) -> Result<StoredBill> {
+        self.0.get(key).ok_or_else(|| StoreError::Unreadable("it is missing".into()))?.read()
+    }
+}
+
 impl Store {
     /// Newest first, from the one numbered `from`.
     pub async fn bills_of(&self, subscription: &Id, from: i64, limit: i64) -> Result<Vec<StoredBill>> {
-        let list = sqlx::query(concat!(
-            "SELECT ",
-            bill_columns!(),
-            " FROM bills b WHERE subscription_id = $1 AND number <= $2 ORDER BY number DESC LIMIT $3"
-        ));
-        list.bind(subscription)
-            .bind(from)
-            .bind(limit)
-            .fetch_all(&self.pool)
-            .await?
-            .iter()
-            .map(StoredBill::read)
-            .collect()
+        newest(subscription, from, limit).all(&self.pool).await
     }
 
     /// Bills in the order of their events, each with its place in the log, from just past `after`.
@@ -31,23 +63,23 @@ impl Store {
         &self,
         after: Option<i64>,
         backwards: bool,
-        due: [Option<Instant>; 2],
+        [from, before]: [Option<Instant>; 2],
         limit: i64,
     ) -> Result<Vec<(i64, StoredBill)>> {
-        let (beyond, order, start) = if backwards { ("<", "DESC", i64::MAX) } else { (">", "ASC", 0) };
-        let list = format!(
-            "SELECT e.position, {} FROM (
-                 SELECT position, subscription_id, bill_number FROM events
-                 WHERE bill_number IS NOT NULL AND position {beyond} $1
-                     AND due_at >= coalesce($2, '-infinity') AND due_at < coalesce($3, 'infinity')
-                 ORDER BY position {order} LIMIT $4
-             ) e, LATERAL (SELECT * FROM bills WHERE subscription_id = e.subscription_id AND number = e.bill_number LIMIT 1) b
-             ORDER BY e.position {order}",
-            bill_columns!()
-        );
-        let list =
-            sqlx::query(sqlx::AssertSqlSafe(list)).bind(after.unwrap_or(start)).bind(due[0]).bind(due[1]).bind(limit);
-        let rows = list.fetch_all(&self.pool).await?;
-        rows.iter().map(|row| Ok((row.try_get("position")?, StoredBill::read(row)?))).collect()
+        let logged = match backwards {
+            true => logged_before(after.unwrap_or(i64::MAX), from, before, limit),
+            false => logged_after(after.unwrap_or(0), from, before, limit),
+        };
+        let logged = logged.all(&self.pool).await?;
+        let bills = self.find_bills(logged.iter().map(|(_, key)| key).collect()).await?;
+        logged.iter().map(|(position, key)| Ok((*position, bills.get(key)?))).collect()
+    }
+
+    pub(super) async fn find_bills(&self, keys: Vec<&BillKey>) -> Result<FoundBills> {
+        let (ids, numbers): (Vec<_>, Vec<_>) = keys.iter().map(|key| (&key.subscription_id, key.number)).unzip();
+        if ids.is_empty() {
+            return Ok(FoundBills(HashMap::new()));
+        }
+        Ok(FoundBills(find(&ids, &numbers).planned_afresh().keyed(&self.pool).await?.into_iter().collect()))
     }
 }

@@ -7,8 +7,8 @@ use uuid::Uuid;
 use super::{
     database::Store,
     error::Result,
-    format::change::{change_columns, status_at},
-    table::Bindings,
+    format::change::CHANGE_COLUMNS,
+    sql::{Bindings, Statement, statement},
 };
 use crate::{
     engine::{Id, Instant},
@@ -52,21 +52,33 @@ impl FromStr for ChangeCursor {
     }
 }
 
+statement! {
+    fn find(id: Uuid) -> Change = "SELECT {CHANGE_COLUMNS} FROM changes c WHERE id = {id}";
+
+    fn history(subscription: &Id, before: i64, limit: i64) -> Change =
+        "SELECT {CHANGE_COLUMNS} FROM changes c WHERE subscription_id = {subscription} AND version < {before}
+         ORDER BY version DESC LIMIT {limit}";
+
+    fn lapsed_holds(now: Instant) -> Id =
+        "SELECT subscription_id FROM changes c
+         WHERE status = 'held' AND (SELECT next_due_at FROM subscriptions WHERE id = c.subscription_id) <= {now}";
+
+    fn schedules(ids: &[Id], statuses: &[ChangeStatus], now: Instant, limit: i64, offset: i64) -> Change =
+        "SELECT {CHANGE_COLUMNS} FROM changes c
+         WHERE kind = 'plan_change' AND created_at < effective_at
+             AND (cardinality({ids}) = 0 OR subscription_id = ANY ({ids}))
+             AND CASE WHEN status = 'scheduled' AND effective_at <= {now} THEN 'applied' ELSE status END = ANY ({statuses})
+         ORDER BY id DESC LIMIT {limit} OFFSET {offset}";
+}
+
 impl Store {
     pub async fn change(&self, id: Uuid) -> Result<Option<Change>> {
-        let find = sqlx::query(concat!("SELECT ", change_columns!(), " FROM changes c WHERE id = $1"));
-        find.bind(id).fetch_optional(&self.pool).await?.as_ref().map(Change::read).transpose()
+        find(id).optional(&self.pool).await
     }
 
     /// Newest first, from just under `before_version`.
     pub async fn history(&self, subscription: &Id, before_version: Option<i64>, limit: i64) -> Result<Vec<Change>> {
-        let list = sqlx::query(concat!(
-            "SELECT ",
-            change_columns!(),
-            " FROM changes c WHERE subscription_id = $1 AND version < $2 ORDER BY version DESC LIMIT $3"
-        ));
-        let list = list.bind(subscription).bind(before_version.unwrap_or(i64::MAX)).bind(limit);
-        list.fetch_all(&self.pool).await?.iter().map(Change::read).collect()
+        history(subscription, before_version.unwrap_or(i64::MAX), limit).all(&self.pool).await
     }
 
     /// Scheduled changes come soonest first, and any other list newest first. A hold counts as it is stored.
@@ -76,43 +88,12 @@ impl Store {
         (after, limit): (Option<&ChangeCursor>, i64),
         now: Instant,
     ) -> Result<Vec<Change>> {
-        let mut bindings = Bindings::default();
-        let mut conditions = vec![match filter.status {
-            None => "true".into(),
-            Some(ChangeStatus::Scheduled) => format!("status = 'scheduled' AND effective_at > {}", bindings.value(now)),
-            Some(ChangeStatus::Applied) => {
-                format!("(status = 'applied' OR (status = 'scheduled' AND effective_at <= {}))", bindings.value(now))
-            }
-            Some(status) => format!("status = {}", bindings.value(status)),
-        }];
-        conditions.extend(filter.batch_id.map(|batch| format!("batch_id = {}", bindings.value(batch))));
-        conditions.extend(filter.effective_from.map(|from| format!("effective_at >= {}", bindings.value(from))));
-        conditions.extend(filter.effective_before.map(|end| format!("effective_at < {}", bindings.value(end))));
-        let soonest_first = filter.status == Some(ChangeStatus::Scheduled);
-        conditions.extend(after.map(|after| match soonest_first {
-            true => {
-                format!("(effective_at, id) > ({}, {})", bindings.value(after.effective_at), bindings.value(after.id))
-            }
-            false => format!("id < {}", bindings.value(after.id)),
-        }));
-        let sql = format!(
-            "SELECT {} FROM changes c WHERE {} ORDER BY {} LIMIT {}",
-            change_columns!(),
-            conditions.join(" AND "),
-            if soonest_first { "effective_at, id" } else { "id DESC" },
-            bindings.value(limit),
-        );
-        // The values decide which index serves, so the plan is made afresh each time.
-        bindings.query(sql)?.persistent(false).fetch_all(&self.pool).await?.iter().map(Change::read).collect()
+        list(filter, after, limit, now).all(&self.pool).await
     }
 
     /// The subscriptions whose hold may have run out since they were last written.
     pub async fn lapsed_holds(&self, now: Instant) -> Result<Vec<Id>> {
-        let find = sqlx::query_scalar(
-            "SELECT subscription_id FROM changes c
-             WHERE status = 'held' AND (SELECT next_due_at FROM subscriptions WHERE id = c.subscription_id) <= $1",
-        );
-        Ok(find.bind(now).fetch_all(&self.pool).await?)
+        lapsed_holds(now).all(&self.pool).await
     }
 
     /// Plan changes that were accepted to take effect later, newest first. No subscriptions means all of them.
@@ -123,15 +104,50 @@ impl Store {
         now: Instant,
         (limit, offset): (i64, i64),
     ) -> Result<Vec<Change>> {
-        let list = sqlx::query(sqlx::AssertSqlSafe(format!(
-            "SELECT {} FROM changes c
-             WHERE kind = 'plan_change' AND created_at < effective_at
-                 AND (cardinality($1) = 0 OR subscription_id = ANY ($1)) AND {} = ANY ($2)
-             ORDER BY id DESC LIMIT $4 OFFSET $5",
-            change_columns!(),
-            status_at("$3"),
-        )));
-        let list = list.bind(subscriptions).bind(statuses).bind(now).bind(limit).bind(offset);
-        list.fetch_all(&self.pool).await?.iter().map(Change::read).collect()
+        schedules(subscriptions, statuses, now, limit, offset).all(&self.pool).await
     }
+}
+
+fn list(filter: &ChangeFilter, after: Option<&ChangeCursor>, limit: i64, now: Instant) -> Statement<Change> {
+    let mut bindings = Bindings::default();
+    let mut conditions = vec![match filter.status {
+        None => "true".into(),
+        Some(ChangeStatus::Scheduled) => format!("status = 'scheduled' AND effective_at > {}", bindings.value(now)),
+        Some(ChangeStatus::Applied) => {
+            format!("(status = 'applied' OR (status = 'scheduled' AND effective_at <= {}))", bindings.value(now))
+        }
+        Some(status) => format!("status = {}", bindings.value(status)),
+    }];
+    conditions.extend(filter.batch_id.map(|batch| format!("batch_id = {}", bindings.value(batch))));
+    conditions.extend(filter.effective_from.map(|from| format!("effective_at >= {}", bindings.value(from))));
+    conditions.extend(filter.effective_before.map(|end| format!("effective_at < {}", bindings.value(end))));
+    let soonest_first = filter.status == Some(ChangeStatus::Scheduled);
+    conditions.extend(after.map(|after| match soonest_first {
+        true => {
+            format!("(effective_at, id) > ({}, {})", bindings.value(after.effective_at), bindings.value(after.id))
+        }
+        false => format!("id < {}", bindings.value(after.id)),
+    }));
+    let sql = format!(
+        "SELECT {CHANGE_COLUMNS} FROM changes c WHERE {} ORDER BY {} LIMIT {}",
+        conditions.join(" AND "),
+        if soonest_first { "effective_at, id" } else { "id DESC" },
+        bindings.value(limit),
+    );
+    // The values decide which index serves.
+    bindings.generated(sql).planned_afresh()
+}
+
+#[cfg(test)]
+pub(super) fn shapes() -> Vec<super::sql::check::Shape> {
+    let (now, mut shapes) = (Instant::from_seconds(0), Vec::new());
+    for status in ChangeStatus::ALL.iter().copied().map(Some).chain([None]) {
+        for [batch, from, before, after] in super::sql::check::choices() {
+            let (effective_from, effective_before) = (from.then_some(now), before.then_some(now));
+            let filter = ChangeFilter { status, batch_id: batch.then(Uuid::nil), effective_from, effective_before };
+            let after = after.then(|| ChangeCursor { effective_at: now, id: Uuid::nil() });
+            shapes.push(list(&filter, after.as_ref(), 1, now).shape());
+        }
+    }
+    shapes
 }

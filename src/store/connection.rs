@@ -1,20 +1,26 @@
 //! Opening connections to the database, and deciding whether one is still fit for use.
 
 use std::{
-    io,
     str::FromStr,
     sync::Arc,
     time::{Duration, Instant},
 };
 
 use anyhow::{Context, ensure};
+use chrono::{DateTime, Utc};
 use sqlx::{
     ConnectOptions, Connection, Executor, PgConnection, Row,
     postgres::{PgConnectOptions, types::Oid},
 };
 use tokio::time::timeout;
 
-use super::tls::trust_system_roots;
+use super::{
+    clock::DatabaseClock,
+    distribution::{IS_DISTRIBUTED, Layout},
+    error::{Result, StoreError},
+    sql::{columns, statement},
+    tls::Address,
+};
 
 /// How long a request waits for a connection before it is told to come back.
 pub(super) const ACQUIRE_TIMEOUT: Duration = Duration::from_secs(2);
@@ -41,6 +47,9 @@ const SETTINGS: &str = "SET statement_timeout = '4s'; SET idle_in_transaction_se
 const LANE_SETTINGS: &str = "SET plan_cache_mode = force_generic_plan;
     SET enable_seqscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off";
 
+/// One connection to each worker bounds their number, and gives a transaction one snapshot of each.
+const DISTRIBUTED_SETTINGS: &str = "SET citus.max_adaptive_executor_pool_size = 1";
+
 /// What the process does with the database.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Access {
@@ -56,36 +65,66 @@ pub(super) enum Purpose {
     Lane,
 }
 
-/// Makes connections to one database. Cloning it is cheap.
-#[derive(Clone)]
+/// Makes connections to one database.
 pub(super) struct Connector {
-    options: Arc<PgConnectOptions>,
+    address: Address,
     access: Access,
+    pub layout: Layout,
+    pub clock: DatabaseClock,
+}
+
+/// What a server says of itself.
+struct Health {
+    read_only: bool,
+    /// Their identity, which a restore alters.
+    tables: Option<Oid>,
+    is_distributed: bool,
+    time: DateTime<Utc>,
+}
+
+columns!(Health { read_only, tables, is_distributed, time });
+
+struct Replication {
+    synchronous: bool,
+    stalled: bool,
+}
+
+columns!(Replication { synchronous, stalled });
+
+statement! {
+    fn health() -> Health =
+        "SELECT current_setting('transaction_read_only')::boolean AS read_only, to_regclass('subscriptions')::oid AS tables,
+             {IS_DISTRIBUTED} AS is_distributed, clock_timestamp() AS time";
+
+    fn encoding() -> String = "SELECT current_setting('server_encoding')";
+
+    fn replication() -> Replication =
+        "SELECT current_setting('synchronous_standby_names') <> '' AS synchronous, EXISTS (
+             SELECT FROM pg_stat_activity WHERE datname = current_database() AND application_name = 'planshift'
+                 AND wait_event = 'SyncRep' AND query_start < now() - interval '1 second'
+         ) AS stalled";
 }
 
 impl Connector {
     pub fn new(url: &str, access: Access) -> anyhow::Result<Self> {
         let options = PgConnectOptions::from_str(url)?.application_name("planshift").disable_statement_logging();
         // PgBouncer refuses this parameter, and no float is read.
-        let options = trust_system_roots(options.extra_float_digits(None), url);
-        Ok(Self { options: Arc::new(options), access })
+        let address = Address::new(options.extra_float_digits(None), url);
+        Ok(Self { address, access, layout: Layout::Single, clock: DatabaseClock::default() })
     }
 
     /// Checks that the service can work with this server. Returns a connection for migrations, with no time limits.
     pub async fn first_connection(&self) -> anyhow::Result<PgConnection> {
         let checking = async {
-            let mut connection = self.options.connect().await?;
+            let mut connection = self.address.connect().await?;
             ensure!(
                 self.keeps_sessions(&mut connection).await?,
                 "it is behind a pooler in transaction mode, which shares sessions between clients; \
                  connect directly, or through a pooler in session mode"
             );
-            let facts = "SELECT current_setting('server_encoding') AS encoding,
-                current_setting('transaction_read_only')::boolean AS read_only";
-            let row = sqlx::query(facts).fetch_one(&mut connection).await?;
-            let encoding: &str = row.try_get("encoding")?;
+            let encoding = encoding().one(&mut connection).await?;
             ensure!(encoding == "UTF8", "its encoding is {encoding}; create the database with ENCODING 'UTF8'");
-            let refused = self.access == Access::ReadWrite && row.try_get("read_only")?;
+            let refused = self.access == Access::ReadWrite && health().one(&mut connection).await?.read_only;
             ensure!(!refused, "it is read-only; connect to the primary");
             let settings = "SET client_min_messages = warning; SET default_transaction_isolation = 'read committed'";
             connection.execute(settings).await?;
@@ -97,7 +136,7 @@ impl Connector {
     /// Whether two connections each keep a server process of their own. A pooler that lends the process used last
     /// gives both the same, and one that takes turns gives each several. Nothing is set or prepared to find out.
     async fn keeps_sessions(&self, connection: &mut PgConnection) -> sqlx::Result<bool> {
-        let mut other = self.options.connect().await?;
+        let mut other = self.address.connect().await?;
         let mut pairs = Vec::new();
         for _ in 0..3 {
             for connection in [&mut *connection, &mut other] {
@@ -109,10 +148,10 @@ impl Connector {
         Ok(own != others && pairs.chunks(2).all(|round| round == [[own; 2], [others; 2]]))
     }
 
-    pub async fn open(&self, purpose: Purpose) -> sqlx::Result<Session> {
-        let mut connection = self.options.connect().await?;
+    pub async fn open(self: &Arc<Self>, purpose: Purpose) -> Result<Session> {
+        let mut connection = self.address.connect().await?;
         connection.execute(SETTINGS).await?;
-        let tables = inspect(&mut connection, self.access).await?;
+        let tables = self.inspect(&mut connection).await?;
         if self.access == Access::ReadWrite && needs_standby(&mut connection).await? {
             // A server that restarts shows commits that its standby never got, and a retry would be told that they
             // hold. This row lock is a commit of its own, so it returns only once all before it are replicated.
@@ -121,15 +160,31 @@ impl Connector {
         if purpose == Purpose::Lane {
             connection.execute(LANE_SETTINGS).await?;
         }
+        if self.layout == Layout::Distributed {
+            connection.execute(DISTRIBUTED_SETTINGS).await?;
+        }
         let now = Instant::now();
-        Ok(Session { connection, access: self.access, tables, opened: now, sound_at: Some(now) })
+        Ok(Session { connection, connector: self.clone(), tables, opened: now, sound_at: Some(now) })
+    }
+
+    /// The identity of the tables, from a server that is fit for use.
+    async fn inspect(&self, connection: &mut PgConnection) -> Result<Oid> {
+        let health = health().one(connection).await?;
+        self.clock.note(health.time);
+        if self.access == Access::ReadWrite && health.read_only {
+            return Err(unusable("it is read-only"));
+        }
+        if health.is_distributed != (self.layout == Layout::Distributed) {
+            return Err(unusable("its tables were distributed, or gathered, since the service started; restart it"));
+        }
+        health.tables.ok_or_else(|| unusable("its tables are missing"))
     }
 }
 
 /// A connection with the service's settings, and what is known of its health.
 pub(super) struct Session {
     pub connection: PgConnection,
-    access: Access,
+    connector: Arc<Connector>,
     tables: Oid,
     opened: Instant,
     sound_at: Option<Instant>,
@@ -145,18 +200,22 @@ impl Session {
         self.opened.elapsed() > LIFETIME
     }
 
-    /// Itself, if it was sound a moment ago or proves so now.
-    pub async fn if_sound(mut self) -> Option<Self> {
+    pub fn was_sound_after(&self, instant: Instant) -> bool {
+        self.sound_at.is_some_and(|at| at > instant)
+    }
+
+    /// Fails unless it was sound a moment ago, or proves so now.
+    pub async fn check_if_rested(&mut self) -> Result<()> {
         if self.sound_at.is_none_or(|at| at.elapsed() > TRUSTED_FOR) {
-            within(CHECK_TIMEOUT, self.check()).await.ok()?;
+            within(CHECK_TIMEOUT, self.check()).await?;
         }
-        Some(self)
+        Ok(())
     }
 
     /// Fails unless the server answers, takes writes, and has the tables that this connection's statements were
     /// prepared for: a restore replaces them.
-    pub async fn check(&mut self) -> sqlx::Result<()> {
-        if inspect(&mut self.connection, self.access).await? != self.tables {
+    pub async fn check(&mut self) -> Result<()> {
+        if self.connector.inspect(&mut self.connection).await? != self.tables {
             return Err(unusable("its tables were replaced"));
         }
         self.note(true);
@@ -164,41 +223,29 @@ impl Session {
     }
 }
 
-/// The identity of the tables, from a server that is fit for this access.
-async fn inspect(connection: &mut PgConnection, access: Access) -> sqlx::Result<Oid> {
-    let facts = "SELECT current_setting('transaction_read_only')::boolean AS read_only,
-        to_regclass('subscriptions')::oid AS tables";
-    let row = sqlx::query(facts).fetch_one(connection).await?;
-    if access == Access::ReadWrite && row.try_get("read_only")? {
-        return Err(unusable("it is read-only"));
-    }
-    row.try_get::<Option<Oid>, _>("tables")?.ok_or_else(|| unusable("its tables are missing"))
-}
-
 /// Whether commits wait for a synchronous standby. Fails while one of the service's has waited long.
 ///
 /// Such a commit keeps its server process after its connection closes, and ending the process would show the commit
 /// unreplicated. Opening no further connection meanwhile is what bounds their number.
-pub(super) async fn needs_standby(connection: &mut PgConnection) -> sqlx::Result<bool> {
-    let facts = "SELECT current_setting('synchronous_standby_names') <> '' AS synchronous, EXISTS (
-            SELECT FROM pg_stat_activity WHERE datname = current_database() AND application_name = 'planshift'
-                AND wait_event = 'SyncRep' AND query_start < now() - interval '1 second'
-        ) AS stalled";
-    let row = sqlx::query(facts).fetch_one(connection).await?;
-    if row.try_get("stalled")? {
+pub(super) async fn needs_standby(connection: &mut PgConnection) -> Result<bool> {
+    let replication = replication().one(connection).await?;
+    if replication.stalled {
         return Err(unusable("commits are waiting for a synchronous standby"));
     }
-    row.try_get("synchronous")
+    Ok(replication.synchronous)
 }
 
 async fn server_process(connection: &mut PgConnection) -> sqlx::Result<i32> {
     sqlx::raw_sql("SELECT pg_backend_pid() AS process").fetch_one(connection).await?.try_get("process")
 }
 
-pub(super) async fn within<T>(limit: Duration, work: impl Future<Output = sqlx::Result<T>>) -> sqlx::Result<T> {
-    timeout(limit, work).await.unwrap_or_else(|_| Err(unusable("it did not answer in time")))
+pub(super) async fn within<T, E: Into<StoreError>>(
+    limit: Duration,
+    work: impl Future<Output = std::result::Result<T, E>>,
+) -> Result<T> {
+    timeout(limit, work).await.map_err(|_| unusable("it did not answer in time"))?.map_err(Into::into)
 }
 
-fn unusable(why: &str) -> sqlx::Error {
-    io::Error::other(why).into()
+pub(super) fn unusable(why: &str) -> StoreError {
+    StoreError::Unavailable(why.into())
 }

@@ -9,6 +9,8 @@ pub(crate) enum StoreError {
     /// Down, overloaded or slow: worth trying again.
     #[error("the database is unavailable: {0}")]
     Unavailable(Arc<str>),
+    #[error("this machine's clock is wrong: {0}")]
+    WrongClock(Arc<str>),
     /// A unique constraint, by name, for the use case to explain.
     #[error("a row already exists under {0}")]
     Duplicate(Arc<str>),
@@ -24,6 +26,10 @@ impl StoreError {
     pub(super) fn unexpected(what: impl ToString) -> Self {
         Self::Unexpected(what.to_string().into())
     }
+
+    pub(super) fn into_unavailable(self) -> Self {
+        if let Self::Unexpected(what) = self { Self::Unavailable(what) } else { self }
+    }
 }
 
 impl From<sqlx::Error> for StoreError {
@@ -33,7 +39,11 @@ impl From<sqlx::Error> for StoreError {
         const PASSING_CLASSES: [&str; 9] = ["08", "25", "28", "3D", "40", "53", "55", "57", "58"];
         let passing = match &error {
             Database(refusal) if refusal.is_unique_violation() => {
-                return Self::Duplicate(refusal.constraint().unwrap_or_default().into());
+                // On a shard, the name ends in the shard's number.
+                let name = refusal.constraint().unwrap_or_default();
+                return Self::Duplicate(
+                    name.trim_end_matches(|last: char| last.is_ascii_digit() || last == '_').into(),
+                );
             }
             ColumnDecode { .. } => return Self::Unreadable(error.to_string().into()),
             Database(refusal) => {

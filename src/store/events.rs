@@ -1,93 +1,139 @@
 //! The ordered log of events.
 
-use sqlx::{Row, postgres::PgRow};
+use std::collections::HashMap;
 
-use super::{database::Store, error::Result};
-use crate::model::{Change, Event, EventType, EventTypes, StoredBill, Subject};
+use super::{
+    bills::BillKey,
+    database::{Store, Transaction},
+    error::{Result, StoreError},
+    sql::{columns, statement},
+};
+use crate::{
+    engine::{Id, Instant},
+    model::{Change, Event, EventType, EventTypes, Subject},
+};
 
-/// The first $2 places after `after` whose type matches a pattern in $1. Changes and bills each have an index.
-macro_rules! places_after {
-    ($after:literal) => {
-        concat!(
-            "SELECT position FROM (
-                 (SELECT position FROM events WHERE bill_number IS NULL AND position > ",
-            $after,
-            " AND type LIKE ANY ($1)
-                      AND $1 <> '{bill.issued}' ORDER BY position LIMIT $2)
-                 UNION ALL
-                 (SELECT position FROM events WHERE bill_number IS NOT NULL AND position > ",
-            $after,
-            " AND type LIKE ANY ($1)
-                      AND 'bill.issued' LIKE ANY ($1) ORDER BY position LIMIT $2)
-             ) both_kinds ORDER BY position LIMIT $2"
-        )
-    };
+/// An event as the log has it: it names a change by its version, or a bill by its number.
+struct Entry {
+    position: i64,
+    kind: EventType,
+    created_at: Instant,
+    subscription_id: Id,
+    version: Option<i64>,
+    revision: Option<i64>,
+    bill_number: Option<i64>,
 }
 
-pub(super) use places_after;
+columns!(Entry { position, kind, created_at, subscription_id, version, revision, bill_number });
+
+impl Entry {
+    fn bill(&self) -> Option<BillKey> {
+        Some(BillKey { subscription_id: self.subscription_id.clone(), number: self.bill_number? })
+    }
+}
+
+statement! {
+    fn any_waiting() -> bool = "SELECT min(arrival) IS NOT NULL FROM event_outbox";
+
+    fn take_turn() -> () = "SELECT FROM pg_advisory_xact_lock(hashtext('planshift events'))";
+
+    fn publish(limit: i64) -> () =
+        "WITH taken AS (
+             DELETE FROM event_outbox WHERE arrival <= (
+                 SELECT max(arrival) FROM (SELECT arrival FROM event_outbox ORDER BY arrival LIMIT {limit}) first
+             )
+             RETURNING subscription_id, type, created_at, version, revision, bill_number, due_at, arrival
+         )
+         INSERT INTO events (position, subscription_id, type, created_at, version, revision, bill_number, due_at)
+         SELECT (SELECT coalesce(max(position), 0) FROM events) + row_number() OVER (ORDER BY arrival),
+             subscription_id, type, created_at, version, revision, bill_number, due_at
+         FROM taken";
+
+    /// Changes and bills each have an index.
+    pub(super) fn places_after(after: i64, patterns: &[&str], limit: i64) -> i64 =
+        "SELECT position FROM (
+             (SELECT position FROM events WHERE bill_number IS NULL AND position > {after} AND type LIKE ANY ({patterns})
+                  AND {patterns} <> ARRAY['bill.issued'] ORDER BY position LIMIT {limit})
+             UNION ALL
+             (SELECT position FROM events WHERE bill_number IS NOT NULL AND position > {after} AND type LIKE ANY ({patterns})
+                  AND 'bill.issued' LIKE ANY ({patterns}) ORDER BY position LIMIT {limit})
+         ) both_kinds ORDER BY position LIMIT {limit}";
+
+    fn entries(positions: &[i64]) -> Entry =
+        "SELECT position, type AS kind, created_at, subscription_id, version, revision, bill_number
+         FROM events WHERE position = ANY ({positions}) ORDER BY position";
+
+    /// Without a revision, an event means the first figures.
+    fn as_announced(
+        positions: Vec<i64>,
+        kinds: Vec<EventType>,
+        ids: Vec<&Id>,
+        versions: Vec<Option<i64>>,
+        revisions: Vec<Option<i64>>,
+    ) -> (i64, Change) =
+        "SELECT e.position, c.subscription_id, c.customer_id, c.created_at, c.created_by, c.batch_id, c.reverts, c.status,
+             c.reverted_by, coalesce(f.format, c.format) AS format, coalesce(f.record, c.record) AS record,
+             coalesce(f.closed_at, c.closed_at) AS closed_at, coalesce(f.closed_by, c.closed_by) AS closed_by,
+             coalesce(CASE e.type WHEN 'change.held' THEN c.held_metadata END, c.metadata) AS metadata
+         FROM unnest({positions}, {kinds}, {ids}, {versions}, {revisions}) e (position, type, id, version, revision)
+         JOIN changes c ON c.subscription_id = e.id AND c.version = e.version
+         LEFT JOIN earlier_figures f ON f.subscription_id = c.subscription_id AND f.version = c.version
+             AND f.revision = coalesce(e.revision, e.version) AND e.type <> 'change.reverted'";
+}
+
+impl Transaction {
+    /// Keeps every other replica from moving events into the log. It is a statement of its own, so that the next one's
+    /// snapshot sees the previous holder's work.
+    pub(super) async fn lock_log(&mut self) -> Result<()> {
+        take_turn().run(self).await.map(drop)
+    }
+}
 
 impl Store {
     /// Gives up to `limit` committed events their places in the log. Replicas take turns, so places are handed out,
     /// and become visible, strictly in order.
     pub async fn publish_events(&self, limit: i64) -> Result<u64> {
-        let waiting = sqlx::query_scalar("SELECT min(arrival) IS NOT NULL FROM event_outbox");
-        if !waiting.fetch_one(&self.pool).await? {
+        if !any_waiting().one(&self.pool).await? {
             return Ok(0);
         }
         let mut transaction = self.begin().await?;
         transaction.plan_for_chunks().await?;
-        // The lock is a statement of its own so that the next one's snapshot sees the previous holder's work.
-        sqlx::query("SELECT FROM pg_advisory_xact_lock(hashtext('planshift events'))")
-            .execute(&mut *transaction.0)
-            .await?;
-        let publish = sqlx::query(
-            "WITH taken AS (
-                 DELETE FROM event_outbox
-                 WHERE arrival <= (SELECT max(arrival) FROM (SELECT arrival FROM event_outbox ORDER BY arrival LIMIT $1) first)
-                 RETURNING *
-             )
-             INSERT INTO events (position, subscription_id, type, created_at, version, revision, bill_number, due_at)
-             SELECT (SELECT coalesce(max(position), 0) FROM events) + row_number() OVER (ORDER BY arrival),
-                 subscription_id, type, created_at, version, revision, bill_number, due_at
-             FROM taken",
-        );
-        let published = publish.bind(limit).execute(&mut *transaction.0).await?.rows_affected();
+        transaction.lock_log().await?;
+        let published = publish(limit).run(&mut transaction).await?;
         transaction.commit().await?;
         Ok(published)
     }
 
     pub async fn events_after(&self, after: i64, types: &EventTypes, limit: i64) -> Result<Vec<Event>> {
-        let places = sqlx::query_scalar(places_after!("$3")).bind(types.patterns()).bind(limit).bind(after);
-        self.events(&places.fetch_all(&self.pool).await?).await
+        self.events(&places_after(after, &types.patterns(), limit).all(&self.pool).await?).await
     }
 
-    /// `LIMIT 1` keeps each lookup an index probe, whatever the planner believes of the table's size.
     pub async fn events(&self, positions: &[i64]) -> Result<Vec<Event>> {
-        let list = sqlx::query(
-            "SELECT e.position, e.type, e.created_at AS announced_at, e.subscription_id, b.number, b.document,
-                 coalesce(c.customer_id, b.customer_id) AS customer_id, coalesce(f.format, c.format, b.format) AS format,
-                 coalesce(f.record, c.record) AS record, coalesce(f.closed_at, c.closed_at) AS closed_at,
-                 coalesce(f.closed_by, c.closed_by) AS closed_by,
-                 coalesce(CASE e.type WHEN 'change.held' THEN c.held_metadata END, c.metadata) AS metadata,
-                 c.created_at, c.created_by, c.batch_id, c.reverts, c.status, c.reverted_by
-             FROM events e
-             LEFT JOIN LATERAL (SELECT * FROM bills WHERE subscription_id = e.subscription_id AND number = e.bill_number LIMIT 1) b ON true
-             LEFT JOIN LATERAL (SELECT * FROM changes WHERE subscription_id = e.subscription_id AND version = e.version LIMIT 1) c ON true
-             LEFT JOIN LATERAL (
-                 SELECT * FROM earlier_figures WHERE subscription_id = e.subscription_id AND version = e.version
-                     AND revision = coalesce(e.revision, e.version) AND e.type <> 'change.reverted' LIMIT 1
-             ) f ON true
-             WHERE e.position = ANY ($1) ORDER BY e.position",
-        );
-        list.bind(positions).fetch_all(&self.pool).await?.iter().map(read).collect()
+        if positions.is_empty() {
+            return Ok(Vec::new());
+        }
+        let entries = entries(positions).all(&self.pool).await?;
+        let bill_keys: Vec<_> = entries.iter().filter_map(Entry::bill).collect();
+        let bills = self.find_bills(bill_keys.iter().collect()).await?;
+        let mut changes = HashMap::new();
+        if bill_keys.len() < entries.len() {
+            let find = as_announced(
+                entries.iter().map(|entry| entry.position).collect(),
+                entries.iter().map(|entry| entry.kind).collect(),
+                entries.iter().map(|entry| &entry.subscription_id).collect(),
+                entries.iter().map(|entry| entry.version).collect(),
+                entries.iter().map(|entry| entry.revision).collect(),
+            );
+            changes.extend(find.planned_afresh().keyed(&self.pool).await?);
+        }
+        let event = |entry: &Entry| {
+            let subject = match (entry.bill(), changes.get(&entry.position)) {
+                (Some(key), _) => Subject::Bill(Box::new(bills.get(&key)?)),
+                (None, Some(change)) => Subject::Change(Box::new(change.read()?)),
+                (None, None) => return Err(StoreError::Unreadable("it is missing".into())),
+            };
+            Ok(Event { position: entry.position, kind: entry.kind, created_at: entry.created_at, subject })
+        };
+        entries.iter().map(event).collect()
     }
-}
-
-fn read(row: &PgRow) -> Result<Event> {
-    let kind = row.try_get("type")?;
-    let subject = match kind {
-        EventType::BillIssued => Subject::Bill(Box::new(StoredBill::read(row)?)),
-        _ => Subject::Change(Box::new(Change::read(row)?)),
-    };
-    Ok(Event { position: row.try_get("position")?, kind, created_at: row.try_get("announced_at")?, subject })
 }

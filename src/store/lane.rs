@@ -3,7 +3,7 @@
 //! A lane has one connection, which takes whatever is queued and runs it as one statement. No timer waits for
 //! company, and nothing is cached: every request is answered by a statement that began after it arrived.
 
-use std::{io, iter, panic::AssertUnwindSafe, thread};
+use std::{io, iter, panic::AssertUnwindSafe, sync::Arc, thread};
 
 use futures_util::FutureExt;
 use sqlx::PgConnection;
@@ -11,11 +11,10 @@ use tokio::{
     runtime,
     sync::{mpsc, oneshot},
     task::yield_now,
-    time::timeout,
 };
 
 use super::{
-    connection::{ACQUIRE_TIMEOUT, Connector, Purpose, SILENCE_TIMEOUT, Session, within},
+    connection::{ACQUIRE_TIMEOUT, Connector, Purpose, SILENCE_TIMEOUT, Session, unusable, within},
     error::{Result, StoreError},
 };
 
@@ -23,12 +22,13 @@ const QUEUE_LENGTH: usize = 4096;
 const MOST_PER_STATEMENT: usize = 128;
 const TURNS_GIVEN: usize = 3;
 
-pub(super) trait Work: 'static {
+pub(super) trait Work: Send + Sync + 'static {
     type Input: Send + Sync;
     type Output: Send;
 
     /// One result for each input, in order. An outer error fails them all and discards the connection.
     fn run(
+        &self,
         connection: &mut PgConnection,
         inputs: &[Self::Input],
     ) -> impl Future<Output = Result<Vec<Result<Self::Output>>>> + Send;
@@ -50,18 +50,18 @@ impl<W: Work> Clone for Lane<W> {
 }
 
 impl<W: Work> Lane<W> {
-    pub fn start(connector: &Connector) -> Self {
+    pub fn start(what: W, connector: &Arc<Connector>) -> Self {
         let (sender, receiver) = mpsc::channel(QUEUE_LENGTH);
-        tokio::spawn(work::<W>(connector.clone(), receiver));
+        tokio::spawn(work(what, connector.clone(), receiver));
         Self(sender)
     }
 
     /// For a lane that limits throughput: its connection would otherwise stand idle while handlers hold the workers.
     /// The thread ends when the last clone of the lane is dropped.
-    pub fn start_on_own_thread(connector: &Connector) -> io::Result<Self> {
+    pub fn start_on_own_thread(what: W, connector: &Arc<Connector>) -> io::Result<Self> {
         let (sender, receiver) = mpsc::channel(QUEUE_LENGTH);
         let runtime = runtime::Builder::new_current_thread().enable_all().build()?;
-        let working = work::<W>(connector.clone(), receiver);
+        let working = work(what, connector.clone(), receiver);
         thread::Builder::new().name("lane".into()).spawn(move || runtime.block_on(working))?;
         Ok(Self(sender))
     }
@@ -77,16 +77,12 @@ impl<W: Work> Lane<W> {
 
     async fn ask<T>(&self, job: impl FnOnce(Reply<T>) -> Job<W>) -> Result<T> {
         let (reply, answer) = oneshot::channel();
-        self.0.send(job(reply)).await.map_err(|_| unavailable("the service is stopping"))?;
-        answer.await.map_err(|_| unavailable("the statement was abandoned"))?
+        self.0.send(job(reply)).await.map_err(|_| unusable("the service is stopping"))?;
+        answer.await.map_err(|_| unusable("the statement was abandoned"))?
     }
 }
 
-fn unavailable(why: &str) -> StoreError {
-    StoreError::Unavailable(why.into())
-}
-
-async fn work<W: Work>(connector: Connector, mut queue: mpsc::Receiver<Job<W>>) {
+async fn work<W: Work>(what: W, connector: Arc<Connector>, mut queue: mpsc::Receiver<Job<W>>) {
     let (mut worker, mut jobs) = (Worker { connector, held: None }, Vec::new());
     while queue.recv_many(&mut jobs, MOST_PER_STATEMENT).await > 0 {
         // A statement costs far more than a row, so let requests that are ready to run join this one.
@@ -110,7 +106,7 @@ async fn work<W: Work>(connector: Connector, mut queue: mpsc::Receiver<Job<W>>) 
         }
         if !inputs.is_empty() {
             // A panic costs its statement and its connection, and the lane goes on.
-            let outcome = AssertUnwindSafe(worker.run::<W>(&inputs)).catch_unwind().await;
+            let outcome = AssertUnwindSafe(worker.run(&what, &inputs)).catch_unwind().await;
             match outcome.unwrap_or_else(|_| Err(StoreError::unexpected("a lane panicked"))) {
                 Ok(results) => replies.into_iter().zip(results).for_each(|(reply, result)| drop(reply.send(result))),
                 Err(error) => replies.into_iter().for_each(|reply| drop(reply.send(Err(error.clone())))),
@@ -124,16 +120,15 @@ async fn work<W: Work>(connector: Connector, mut queue: mpsc::Receiver<Job<W>>) 
 }
 
 struct Worker {
-    connector: Connector,
+    connector: Arc<Connector>,
     /// Taken for each statement, and put back only if that ends in good order.
     held: Option<Session>,
 }
 
 impl Worker {
-    async fn run<W: Work>(&mut self, inputs: &[W::Input]) -> Result<Vec<Result<W::Output>>> {
+    async fn run<W: Work>(&mut self, what: &W, inputs: &[W::Input]) -> Result<Vec<Result<W::Output>>> {
         let mut session = self.session().await?;
-        let results = timeout(SILENCE_TIMEOUT, W::run(&mut session.connection, inputs)).await;
-        let results = results.map_err(|_| unavailable("it did not answer in time"))??;
+        let results = within(SILENCE_TIMEOUT, what.run(&mut session.connection, inputs)).await?;
         session.note(results.iter().all(Result::is_ok));
         self.held = Some(session);
         Ok(results)
@@ -148,12 +143,12 @@ impl Worker {
     }
 
     async fn session(&mut self) -> Result<Session> {
-        if let Some(held) = self.held.take().filter(|held| !held.is_old())
-            && let Some(sound) = held.if_sound().await
+        if let Some(mut held) = self.held.take().filter(|held| !held.is_old())
+            && held.check_if_rested().await.is_ok()
         {
-            return Ok(sound);
+            return Ok(held);
         }
-        Ok(within(ACQUIRE_TIMEOUT, self.connector.open(Purpose::Lane)).await?)
+        within(ACQUIRE_TIMEOUT, self.connector.open(Purpose::Lane)).await
     }
 }
 
@@ -174,7 +169,7 @@ mod tests {
         type Input = &'static str;
         type Output = String;
 
-        async fn run(connection: &mut PgConnection, names: &[&'static str]) -> Result<Vec<Result<String>>> {
+        async fn run(&self, connection: &mut PgConnection, names: &[&'static str]) -> Result<Vec<Result<String>>> {
             assert_ne!(names, ["panic"]);
             Ok(vec![Ok(sqlx::query_scalar(SHOW).bind(names[0]).fetch_one(connection).await?)])
         }
@@ -184,17 +179,17 @@ mod tests {
     async fn a_lane_outlives_a_panic_and_alone_has_its_planner_settings() {
         let folder = tempfile::tempdir().unwrap();
         let cluster = Cluster::start(folder.path()).unwrap();
-        let connector = Connector::new(&cluster.url(), Access::ReadWrite).unwrap();
-        let lanes = [Lane::<Settings>::start(&connector), Lane::start_on_own_thread(&connector).unwrap()];
+        let connector = Arc::new(Connector::new(&cluster.url(), Access::ReadWrite).unwrap());
+        let lanes = [Lane::start(Settings, &connector), Lane::start_on_own_thread(Settings, &connector).unwrap()];
         assert!(lanes[0].check().await.unwrap_err().to_string().contains("its tables are missing"));
         connector.first_connection().await.unwrap().execute("CREATE TABLE subscriptions ()").await.unwrap();
 
-        let pool = Pool::new(connector, 1);
+        let mut pooled = Pool::new(&connector, 1).unwrap().acquire().await.unwrap();
         for lane in lanes {
             assert!(matches!(lane.submit("panic").await, Err(StoreError::Unexpected(_))));
             lane.check().await.unwrap();
             for name in ["enable_seqscan", "enable_hashjoin", "enable_mergejoin"] {
-                let pooled: String = sqlx::query_scalar(SHOW).bind(name).fetch_one(&pool).await.unwrap();
+                let pooled: String = sqlx::query_scalar(SHOW).bind(name).fetch_one(&mut *pooled).await.unwrap();
                 assert_eq!([lane.submit(name).await.unwrap(), pooled], ["off", "on"]);
             }
         }

@@ -5,9 +5,12 @@
 
 use std::sync::Arc;
 
-use sqlx::Row;
-
-use super::{database::Store, error::Result, format::subscription::folded, table::Bindings};
+use super::{
+    database::Store,
+    error::Result,
+    format::subscription::folded,
+    sql::{Bindings, Statement},
+};
 use crate::{
     engine::{Id, Instant, Status},
     model::{StoredSubscription, SubscriptionFilter},
@@ -93,44 +96,52 @@ impl Store {
 
     async fn candidates(&self, filter: &SubscriptionFilter, page: (Option<&Id>, i64), now: Instant) -> Result<Vec<Id>> {
         if filter.contains.is_none() && filter.plan_id.is_none() && filter.status.is_none() {
-            return self.pick(Reach::Any, filter, page, now).await;
+            return pick(Reach::Any, filter, page, now).all(&self.pool).await;
         }
-        let near = self.pick(Reach::Walk, filter, page, now).await?;
-        if near.len() as i64 == page.1 { Ok(near) } else { self.pick(Reach::Scan, filter, page, now).await }
+        let near = pick(Reach::Walk, filter, page, now).all(&self.pool).await?;
+        if near.len() as i64 == page.1 { Ok(near) } else { pick(Reach::Scan, filter, page, now).all(&self.pool).await }
     }
+}
 
-    async fn pick(
-        &self,
-        reach: Reach,
-        filter: &SubscriptionFilter,
-        (after, limit): (Option<&Id>, i64),
-        now: Instant,
-    ) -> Result<Vec<Id>> {
-        let mut bindings = Bindings::default();
-        let mut conditions = filter.conditions(&mut bindings, now);
-        let source = match (&filter.contains, conditions.is_empty()) {
-            (None, _) => "subscriptions",
-            (Some(_), true) => "subscription_names",
-            (Some(_), false) => "subscriptions JOIN subscription_names USING (id)",
-        };
-        conditions.extend(filter.contains.as_ref().map(|part| {
-            let plain = folded(part).replace('\\', r"\\").replace('%', r"\%").replace('_', r"\_");
-            format!("folded LIKE {}", bindings.value(format!("%{plain}%")))
-        }));
-        let after = bindings.value(after.map_or("", |id| id));
-        conditions.push(format!("id > {after}"));
-        if reach == Reach::Walk {
-            let walked =
-                format!("SELECT id FROM subscription_names WHERE id > {after} ORDER BY id LIMIT {LONGEST_WALK}");
-            conditions.push(format!("id <= (SELECT max(id) FROM ({walked}) walked)"));
-        }
-        // No index gives the order of an expression.
-        let order = if reach == Reach::Scan { "id || ''" } else { "id" };
-        let (conditions, limit) = (conditions.join(" AND "), bindings.value(limit));
-        let find =
-            bindings.query(format!("SELECT id FROM {source} WHERE {conditions} ORDER BY {order} LIMIT {limit}"))?;
-        // How rare the values are decides the plan, so it is made afresh each time.
-        let rows = find.persistent(false).fetch_all(&self.pool).await?;
-        rows.iter().map(|row| Ok(row.try_get("id")?)).collect()
+fn pick(reach: Reach, filter: &SubscriptionFilter, (after, limit): (Option<&Id>, i64), now: Instant) -> Statement<Id> {
+    let mut bindings = Bindings::default();
+    let mut conditions = filter.conditions(&mut bindings, now);
+    let source = match (&filter.contains, conditions.is_empty()) {
+        (None, _) => "subscriptions",
+        (Some(_), true) => "subscription_names",
+        (Some(_), false) => "subscriptions JOIN subscription_names USING (id)",
+    };
+    conditions.extend(filter.contains.as_ref().map(|part| {
+        let plain = folded(part).replace('\\', r"\\").replace('%', r"\%").replace('_', r"\_");
+        format!("folded LIKE {}", bindings.value(format!("%{plain}%")))
+    }));
+    let after = bindings.value(after.map_or("", |id| id));
+    conditions.push(format!("id > {after}"));
+    if reach == Reach::Walk {
+        let walked = format!("SELECT id FROM subscription_names WHERE id > {after} ORDER BY id LIMIT {LONGEST_WALK}");
+        conditions.push(format!("id <= (SELECT max(id) FROM ({walked}) walked)"));
     }
+    // No index gives the order of an expression.
+    let order = if reach == Reach::Scan { "id || ''" } else { "id" };
+    let (conditions, limit) = (conditions.join(" AND "), bindings.value(limit));
+    // How rare the values are decides the plan.
+    bindings
+        .generated(format!("SELECT id FROM {source} WHERE {conditions} ORDER BY {order} LIMIT {limit}"))
+        .planned_afresh()
+}
+
+#[cfg(test)]
+pub(super) fn shapes() -> Vec<super::sql::check::Shape> {
+    let (name, mut shapes) = (|is_given: bool| is_given.then(|| "a".parse().unwrap()), Vec::new());
+    for status in Status::ALL.iter().copied().map(Some).chain([None]) {
+        for [customer, search, contains, plan] in super::sql::check::choices() {
+            let (customer_id, plan_id) = (name(customer), plan.then(|| "a".parse().unwrap()));
+            let filter =
+                SubscriptionFilter { customer_id, search: name(search), contains: name(contains), plan_id, status };
+            let picks = [Reach::Any, Reach::Walk, Reach::Scan]
+                .map(|reach| pick(reach, &filter, (None, 1), Instant::from_seconds(0)));
+            shapes.extend(picks.map(Statement::shape));
+        }
+    }
+    shapes
 }

@@ -13,7 +13,7 @@ use tokio::time::sleep;
 use crate::{
     load::{BUSIEST, Load},
     postgres::{CRASH, Node, SHUT_DOWN},
-    stage::{OPENING, subscription},
+    stage::{OPENING, Stage, subscription},
 };
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -32,6 +32,8 @@ pub enum Fault {
     Migration,
     SkewClocks,
     SplitRenewal,
+    KillWorker,
+    Rebalance,
 }
 
 impl Fault {
@@ -40,10 +42,21 @@ impl Fault {
         match self {
             Self::KillReplica => 16,
             Self::LoseAnswers => 14,
-            Self::CutConnections | Self::OutsideUpdates | Self::SkewClocks => 10,
+            Self::CutConnections | Self::OutsideUpdates | Self::SkewClocks | Self::KillWorker => 10,
             Self::FreezeReplica => 8,
             Self::SplitRenewal | Self::ReadOnlyNode | Self::CrashPostgres | Self::StandbyAway | Self::Migration => 4,
             Self::StopReplica | Self::RestartPostgres | Self::FailOver => 3,
+            Self::Rebalance => 1,
+        }
+    }
+
+    pub fn can_befall(self, stage: &Stage) -> bool {
+        match self {
+            Self::KillWorker | Self::Rebalance => stage.citus,
+            // The workers know the coordinator by its address.
+            Self::FailOver => !stage.citus,
+            Self::Migration => !stage.format_1,
+            _ => true,
         }
     }
 
@@ -123,6 +136,13 @@ impl<'a> Saboteur<'a> {
                 }
             }
             Fault::SplitRenewal => self.split_renewal(victim, &database.primary).await?,
+            Fault::KillWorker => {
+                let worker = self.dice.random_range(0..database.workers.len());
+                database.workers[worker].stop(CRASH).await?;
+                sleep(moment).await;
+                database.workers[worker].start().await?;
+            }
+            Fault::Rebalance => stage.journal.add("checked", "groups of shards moved", database.rebalance().await?),
         }
         Ok(())
     }
@@ -148,7 +168,10 @@ impl<'a> Saboteur<'a> {
         self.now = OPENING + TimeDelta::weeks((self.now + TimeDelta::minutes(2) - OPENING).num_weeks() + 1);
         fleet.set_clocks(self.now - TimeDelta::seconds(1)).await?;
         load.batch(0..load.book, &mut self.dice, true).await?;
-        primary.sql(DAWDLE).await?;
+        // Citus allows no trigger.
+        if !load.stage.citus {
+            primary.sql(DAWDLE).await?;
+        }
         let (behind, over) = ((ahead + 1) % fleet.replicas.len(), Cell::new(false));
         let replace = async |mut dice: StdRng| {
             while !over.get() {
@@ -166,7 +189,7 @@ impl<'a> Saboteur<'a> {
             Ok(())
         };
         tokio::try_join!(replacing, turning)?;
-        primary.sql("DROP FUNCTION dawdle CASCADE").await?;
+        primary.sql("DROP FUNCTION IF EXISTS dawdle CASCADE").await?;
         fleet.set_clocks(self.now).await
     }
 }
@@ -180,11 +203,12 @@ const DAWDLE: &str = "
 /// Updates the busiest subscriptions over and over, each in a transaction of its own.
 fn backfill(time: Duration) -> String {
     format!(
-        "DO $$ BEGIN
+        "DO $$ DECLARE victim text; customer text; BEGIN
              SET synchronous_commit = off;
              WHILE clock_timestamp() < statement_timestamp() + interval '{} ms' LOOP
-                 UPDATE subscriptions SET customer_id = 'outside-' || floor(random() * 1000)
-                 WHERE id = (SELECT 's' || lpad(floor(random() * {BUSIEST})::text, 7, '0'));
+                 victim := 's' || lpad(floor(random() * {BUSIEST})::text, 7, '0');
+                 customer := 'outside-' || floor(random() * 1000);
+                 UPDATE subscriptions SET customer_id = customer WHERE id = victim;
                  COMMIT;
              END LOOP;
          END $$",

@@ -43,13 +43,16 @@ struct Options {
     /// For a binary of the first release: no orders, holds, bills or migrations
     #[arg(long)]
     format_1: bool,
+    /// On a Citus coordinator and two workers. PLANSHIFT_PG_BIN must have Citus
+    #[arg(long, conflicts_with = "format_1")]
+    citus: bool,
 }
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> anyhow::Result<ExitCode> {
     let (options, began) = (Options::parse(), Instant::now());
     let replicas = if options.renewals.is_some() { 2 } else { 3 };
-    let stage = Stage::set(&options.binary, replicas, options.seed, options.format_1).await?;
+    let stage = Stage::set(&options.binary, replicas, options.seed, options.format_1, options.citus).await?;
     let outcome = match options.renewals {
         Some(count) => renewals::run(&stage, count).await,
         None => storm::run(&stage, options.book.into(), options.faults, &options.only).await,

@@ -1,4 +1,4 @@
-//! A primary and its synchronous standby.
+//! A primary and its synchronous standby; on Citus, also the workers that the primary coordinates.
 
 use std::{
     fs,
@@ -31,6 +31,15 @@ const SETTINGS: [&str; 8] = [
     "shared_buffers=64MB",
 ];
 
+const CITUS_SETTINGS: [&str; 5] = [
+    "shared_preload_libraries=citus",
+    // For moving shards while they are written.
+    "wal_level=logical",
+    "citus.shard_count=12",
+    "citus.recover_2pc_interval=500ms",
+    "citus.node_connection_timeout=1s",
+];
+
 /// The signals for PostgreSQL's immediate and fast shutdown.
 pub const CRASH: Signal = Signal::SIGQUIT;
 pub const SHUT_DOWN: Signal = Signal::SIGINT;
@@ -41,10 +50,24 @@ pub struct Node {
     programs: PathBuf,
     /// PostgreSQL does not run as root.
     user: u32,
+    /// Beside those that every node has.
+    settings: Vec<String>,
     server: Option<Child>,
 }
 
 impl Node {
+    /// With a new data folder. The service's own code finds the programs and their user, and makes it.
+    fn new(folder: &Path) -> Result<Self> {
+        let cluster = Cluster::start(folder)?;
+        let (programs, user) = (cluster.programs().to_owned(), fs::metadata(cluster.socket_path())?.uid());
+        Ok(Self { home: folder.join("cluster"), programs, user, settings: Vec::new(), server: None })
+    }
+
+    fn load_citus(&mut self) {
+        self.settings.extend(CITUS_SETTINGS.map(String::from));
+        self.settings.push(format!("citus.local_hostname={}", self.home.display()));
+    }
+
     fn program(&self, name: &str) -> Command {
         let mut command = command(self.programs.join(name));
         command.uid(self.user);
@@ -74,6 +97,7 @@ impl Node {
         let mut postgres = self.program("postgres");
         postgres.arg("-D").arg(self.home.join("data")).arg("-k").arg(&self.home);
         postgres.args(SETTINGS.into_iter().flat_map(|setting| ["-c", setting]));
+        postgres.args(self.settings.iter().flat_map(|setting| ["-c", setting]));
         let log = log_file(&self.home.join("server.log"))?;
         let mut server = postgres.stdout(log.try_clone()?).stderr(log).spawn()?;
         until("PostgreSQL starts", async || {
@@ -117,21 +141,69 @@ impl Node {
 pub struct Pair {
     pub primary: Node,
     pub standby: Node,
+    pub workers: Vec<Node>,
+    folder: PathBuf,
 }
 
 impl Pair {
-    pub async fn start(folder: &Path) -> Result<Self> {
-        // The service's own code finds the programs and their user, and makes the first data folder.
-        let cluster = Cluster::start(folder)?;
-        let (programs, user) = (cluster.programs().to_owned(), fs::metadata(cluster.socket_path())?.uid());
-        drop(cluster);
-        let node = |name| Node { home: folder.join(name), programs: programs.clone(), user, server: None };
-        let (mut primary, mut standby) = (node("cluster"), node("second"));
+    pub async fn start(folder: &Path, citus: bool) -> Result<Self> {
+        let mut primary = Node::new(folder)?;
+        let (home, programs) = (folder.join("second"), primary.programs.clone());
+        let mut standby = Node { home, programs, user: primary.user, settings: Vec::new(), server: None };
         fs::create_dir(&standby.home)?;
-        std::os::unix::fs::chown(&standby.home, Some(user), None)?;
+        std::os::unix::fs::chown(&standby.home, Some(standby.user), None)?;
+        if citus {
+            primary.load_citus();
+            standby.load_citus();
+        }
         primary.start().await?;
         standby.follow(&primary).await?;
-        Ok(Self { primary, standby })
+        let mut pair = Self { primary, standby, workers: Vec::new(), folder: folder.into() };
+        if citus {
+            pair.primary.sql("CREATE EXTENSION citus").await?;
+            pair.primary
+                .sql(&format!("SELECT citus_set_coordinator_host('{}', 5432)", pair.primary.home.display()))
+                .await?;
+            pair.add_worker().await?;
+            pair.add_worker().await?;
+        }
+        Ok(pair)
+    }
+
+    pub async fn add_worker(&mut self) -> Result<()> {
+        let mut worker = Node::new(&self.folder.join(format!("worker-{}", self.workers.len())))?;
+        worker.load_citus();
+        worker.settings.push("synchronous_standby_names=".into());
+        worker.start().await?;
+        worker.sql("CREATE EXTENSION citus").await?;
+        let join = format!("SELECT citus_add_node('{}', 5432)", worker.home.display());
+        self.workers.push(worker);
+        self.primary.sql(&join).await
+    }
+
+    /// Adds a third worker and gives it its share of the shards; after that, takes them away and gives them back in
+    /// turn. Returns how many groups of shards moved.
+    pub async fn rebalance(&mut self) -> Result<usize> {
+        match self.workers.get(2) {
+            None => self.add_worker().await?,
+            Some(third) => {
+                let turn = format!(
+                    "SELECT citus_set_node_property(nodename, nodeport, 'shouldhaveshards', NOT shouldhaveshards)
+                     FROM pg_dist_node WHERE nodename = '{}'",
+                    third.home.display()
+                );
+                self.primary.sql(&turn).await?;
+            }
+        }
+        let before = self.placements().await?;
+        self.primary.sql("SELECT rebalance_table_shards(rebalance_strategy => 'by_shard_count')").await?;
+        Ok(self.placements().await?.iter().zip(before).filter(|(now, then)| *now != then).count())
+    }
+
+    async fn placements(&self) -> Result<Vec<i32>> {
+        let groups = "SELECT groupid FROM pg_dist_placement JOIN pg_dist_shard USING (shardid)
+            WHERE logicalrelid = 'subscriptions'::regclass ORDER BY shardid";
+        Ok(sqlx::query_scalar(groups).fetch_all(&mut PgConnection::connect(&self.primary.url()).await?).await?)
     }
 
     /// A standby that loses its primary twice in quick succession can wait 15 seconds to try again, so this restarts

@@ -31,15 +31,20 @@ pub struct Stage {
     pub journal: Journal,
     /// The binary has no orders, holds or bills.
     pub format_1: bool,
+    pub citus: bool,
     seed: u64,
     folder: TempDir,
 }
 
 impl Stage {
     /// Starts the database. The replicas wait for `open`.
-    pub async fn set(binary: &Path, replicas: usize, seed: u64, format_1: bool) -> Result<Self> {
+    pub async fn set(binary: &Path, replicas: usize, seed: u64, format_1: bool, citus: bool) -> Result<Self> {
         let folder = tempfile::Builder::new().prefix("planshift-simulator-").tempdir()?;
-        let (database, receiver) = (Pair::start(folder.path()).await?, Receiver::start().await?);
+        let (database, receiver) = (Pair::start(folder.path(), citus).await?, Receiver::start().await?);
+        if citus {
+            let url = database.primary.url();
+            output(command(binary.canonicalize()?).args(["migrate", "--distribute", "--database-url", &url])).await?;
+        }
         let mut links = Vec::new();
         for _ in 0..replicas {
             links.push(Link::to(database.primary.socket()).await?);
@@ -51,7 +56,16 @@ impl Stage {
             ("PLANSHIFT_WEBHOOK_DELAYS", ["0"; 50].join(",")),
         ];
         let fleet = Fleet::new(binary, folder.path(), links, settings)?;
-        Ok(Self { fleet, database: database.into(), receiver, journal: Journal::default(), format_1, seed, folder })
+        Ok(Self {
+            fleet,
+            database: database.into(),
+            receiver,
+            journal: Journal::default(),
+            format_1,
+            citus,
+            seed,
+            folder,
+        })
     }
 
     /// Starts the replicas, with webhooks for these types of event, and adds the catalog.
@@ -90,6 +104,9 @@ impl Stage {
         }
         let mut database = self.database.into_inner();
         let _ = (database.standby.stop(CRASH).await, database.primary.stop(CRASH).await);
+        for worker in &mut database.workers {
+            let _ = worker.stop(CRASH).await;
+        }
         if keep_files {
             println!("The logs and data are in {}", self.folder.keep().display());
         }

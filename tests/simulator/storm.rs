@@ -91,7 +91,7 @@ pub async fn run(stage: &Stage, book: usize, count: usize, only: &[Fault]) -> Re
 fn schedule(stage: &Stage, count: usize, only: &[Fault]) -> Result<Vec<(Fault, usize)>> {
     let mut dice = stage.dice(1);
     let mut kinds = if only.is_empty() { Fault::value_variants() } else { only }.to_vec();
-    kinds.retain(|kind| !stage.format_1 || *kind != Fault::Migration);
+    kinds.retain(|kind| kind.can_befall(stage));
     let mut faults = kinds.clone();
     while faults.len() < count {
         faults.push(*kinds.choose_weighted(&mut dice, |kind| kind.weight()).context("no kind of fault is left")?);

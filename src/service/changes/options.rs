@@ -19,7 +19,7 @@ impl Service {
         limit: i64,
     ) -> Result<Vec<(usize, PlanOption)>> {
         caller.may_read(id)?;
-        let Reading { stored, catalog, now } = self.read(Lookup { open_plans: true, ..Lookup::of(id) }).await?;
+        let Reading { stored, catalog, now } = self.read(Lookup::of(id)).await?;
         let (subscription, mut catalog) = (stored.subscription.as_of(now), catalog.plans());
         if subscription.state.ended_at.is_some() {
             return Err(Refusal::SubscriptionEnded.into());

@@ -8,5 +8,7 @@ mod report;
 mod rows;
 
 pub(crate) use chunks::Chunk;
+#[cfg(test)]
+pub(super) use report::shapes;
 pub(crate) use report::{Bucket, RowCursor, RowFilter, RowSort};
 pub(crate) use rows::{Reviewed, RowResult};

@@ -1,51 +1,32 @@
 //! A batch's row for each subscription.
 
-use sqlx::{Row, postgres::PgRow};
 use uuid::Uuid;
 
 use crate::{
     engine::Id,
-    model::batches::{BatchRow, RowOutcome},
+    model::batches::{BatchRow, Review, RowOutcome},
     store::{
-        columns::spelled,
-        copy::Cells,
         error::Result,
-        format::document::{self, Document, FORMAT},
-        table::Bindings,
+        format::document::{Document, FORMAT},
+        sql::{Bindings, Cells, Flat, Statement, columns, spelled},
     },
 };
 
 spelled!(RowOutcome);
 
-impl BatchRow {
-    pub(super) fn read(row: &PgRow) -> Result<Self> {
-        Ok(Self {
-            batch_id: row.try_get("batch_id")?,
-            subscription_id: row.try_get("subscription_id")?,
-            outcome: row.try_get("outcome")?,
-            cause: row.try_get("cause")?,
-            detail: row.try_get("detail")?,
-            customer_id: row.try_get("customer_id")?,
-            currency: row.try_get("currency")?,
-            from_plan_id: row.try_get("from_plan_id")?,
-            effective_at: row.try_get("effective_at")?,
-            pinned: row.try_get("pinned")?,
-            credit: row.try_get("credit")?,
-            charge: row.try_get("charge")?,
-            amount_due: row.try_get("amount_due")?,
-            carry_forward: row.try_get("carry_forward")?,
-            mrr_change: row.try_get("mrr_change")?,
-            digest: row.try_get("digest")?,
-            change_id: row.try_get("change_id")?,
-            review: document::read::<Option<_>>(row, "review")?.unwrap_or_default(),
-            moves_interval: row.try_get("moves_interval")?,
-            moves_billing_day: row.try_get("moves_billing_day")?,
-            not_billed: row.try_get("not_billed")?,
-            stacked: row.try_get("stacked")?,
-            displaced: row.try_get("displaced")?,
-        })
-    }
+struct ReviewColumn {
+    review: Option<Review>,
+}
 
+columns!(ReviewColumn { review as Document });
+columns!(ReviewColumn => Review, |column| Ok(column.review.unwrap_or_default()));
+columns!(BatchRow {
+    batch_id, subscription_id, outcome, cause, detail, customer_id, currency, from_plan_id, effective_at, pinned, credit,
+    charge, amount_due, carry_forward, mrr_change, digest, change_id, review as Flat, moves_interval, moves_billing_day,
+    not_billed, stacked, displaced,
+});
+
+impl BatchRow {
     pub(super) fn write(&self, cells: &mut Cells) -> Result<()> {
         cells
             .put("batch_id", self.batch_id)?
@@ -85,7 +66,8 @@ pub(crate) struct RowResult {
 }
 
 impl RowResult {
-    pub(super) fn update(bindings: &mut Bindings, batch: Uuid, results: &[Self]) -> String {
+    pub(super) fn update(batch: Uuid, results: &[Self]) -> Statement<()> {
+        let mut bindings = Bindings::default();
         // As a column: given one value for all, the planner may walk the whole batch for each chunk.
         let table = bindings
             .table(results)
@@ -96,7 +78,8 @@ impl RowResult {
             .column("detail", |it| &it.detail)
             .column("change_id", |it| &it.change_id);
         let its_row = "b.batch_id = r.batch_id AND b.subscription_id = r.subscription_id";
-        format!("UPDATE batch_rows b SET {} FROM {} WHERE {its_row}", table.assignments(2), table.source())
+        let (assignments, rows) = (table.assignments_but(&["batch_id", "subscription_id"]), table.source());
+        bindings.generated(format!("UPDATE batch_rows b SET {assignments} FROM {rows} WHERE {its_row}"))
     }
 
     pub fn committed(subscription_id: Id, change: Uuid) -> Self {
@@ -124,3 +107,5 @@ pub(crate) struct Reviewed {
     pub pinned: bool,
     pub digest: [u8; 16],
 }
+
+columns!(Reviewed { subscription_id, pinned, digest });

@@ -2,23 +2,16 @@
 
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
-use sqlx::{Row, postgres::PgRow};
 
-use super::document::{self, Document, FORMAT};
+use super::document::{Document, FORMAT};
 use crate::{
     engine::{Bill, BillReason, Id, Instant, Label, ProrationUnit},
     model::StoredBill,
-    store::{error::Result, table::Bindings},
+    store::sql::{Bindings, columns},
 };
 
-/// What [`StoredBill::read`] needs of a row called `b`.
-macro_rules! bill_columns {
-    () => {
-        "b.subscription_id, b.number, b.customer_id, b.format, b.document"
-    };
-}
-
-pub(in crate::store) use bill_columns;
+/// What a [`StoredBill`] needs of a row called `b`.
+pub(in crate::store) const BILL_COLUMNS: &str = "b.subscription_id, b.number, b.customer_id, b.format, b.document";
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -27,13 +20,17 @@ struct BillDocument<B> {
     bill: B,
 }
 
-impl StoredBill {
-    pub(in crate::store) fn read(row: &PgRow) -> Result<Self> {
-        let BillDocument { unit, bill } = document::read(row, "document")?;
-        let (subscription_id, number) = (row.try_get("subscription_id")?, row.try_get("number")?);
-        Ok(Self { subscription_id, number, customer_id: row.try_get("customer_id")?, unit, bill })
-    }
+struct BillColumns {
+    subscription_id: Id,
+    number: i64,
+    customer_id: Option<Label>,
+    document: BillDocument<Bill>,
 }
+
+columns!(BillColumns { subscription_id, number, customer_id, document as Document });
+columns!(BillColumns => StoredBill, |BillColumns { subscription_id, number, customer_id, document }| {
+    Ok(Self { subscription_id, number, customer_id, unit: document.unit, bill: document.bill })
+});
 
 /// A bill, ready to insert.
 pub(in crate::store) struct BillRow {

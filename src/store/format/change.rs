@@ -1,54 +1,25 @@
 //! A change's row.
 
 use rust_decimal::Decimal;
-use sqlx::{Row, postgres::PgRow, types::Json};
+use sqlx::types::Json;
 
-use super::document::{self, Document, FORMAT};
+use super::document::{Document, FORMAT};
 use crate::{
     engine::{Id, Instant, Intent, Record, State},
     model::{Change, ChangeStatus},
-    store::{
-        columns::spelled,
-        error::Result,
-        table::{Bindings, Table},
-    },
+    store::sql::{Bindings, Jsonb, Table, columns, spelled},
 };
 
 spelled!(ChangeStatus);
 
-/// What [`Change::read`] needs of a row called `c`.
-macro_rules! change_columns {
-    () => {
-        "c.subscription_id, c.customer_id, c.metadata, c.created_at, c.created_by, c.batch_id, c.reverts, c.status,
-         c.closed_at, c.closed_by, c.reverted_by, c.format, c.record"
-    };
-}
+/// What a [`Change`] needs of a row called `c`.
+pub(in crate::store) const CHANGE_COLUMNS: &str = "c.subscription_id, c.customer_id, c.metadata, c.created_at,
+    c.created_by, c.batch_id, c.reverts, c.status, c.closed_at, c.closed_by, c.reverted_by, c.format, c.record";
 
-pub(in crate::store) use change_columns;
-
-/// A change's status in SQL: one that is scheduled has applied once `now` reaches it.
-pub(in crate::store) fn status_at(now: &str) -> String {
-    format!("CASE WHEN status = 'scheduled' AND effective_at <= {now} THEN 'applied' ELSE status END")
-}
-
-impl Change {
-    pub(in crate::store) fn read(row: &PgRow) -> Result<Self> {
-        Ok(Self {
-            subscription_id: row.try_get("subscription_id")?,
-            customer_id: row.try_get("customer_id")?,
-            record: document::read(row, "record")?,
-            metadata: row.try_get::<Json<_>, _>("metadata")?.0,
-            created_at: row.try_get("created_at")?,
-            created_by: row.try_get("created_by")?,
-            batch_id: row.try_get("batch_id")?,
-            reverts: row.try_get("reverts")?,
-            status: row.try_get("status")?,
-            closed_at: row.try_get("closed_at")?,
-            closed_by: row.try_get("closed_by")?,
-            reverted_by: row.try_get("reverted_by")?,
-        })
-    }
-}
+columns!(Change {
+    subscription_id, customer_id, record as Document, metadata as Jsonb, created_at, created_by, batch_id, reverts,
+    status, closed_at, closed_by, reverted_by,
+});
 
 /// The columns that pricing a waiting change again replaces.
 pub(in crate::store) struct Figures {
@@ -80,13 +51,17 @@ impl Figures {
         }
     }
 
-    /// The two keys come first.
-    pub fn columns<'b, 'r, T>(table: Table<'b, 'r, T>, figures: fn(&'r T) -> &'r Self) -> Table<'b, 'r, T> {
-        let names = ["opening_balance", "charged", "credited", "first_billing", "carry_forward"];
-        let table = table
+    /// The columns that say which figures these are.
+    pub fn keys<'b, 'r, T>(table: Table<'b, 'r, T>, figures: fn(&'r T) -> &'r Self) -> Table<'b, 'r, T> {
+        table
             .column("subscription_id", |it| &figures(it).subscription_id)
             .column("version", |it| figures(it).version)
             .column("revision", |it| figures(it).revision)
+    }
+
+    pub fn columns<'b, 'r, T>(table: Table<'b, 'r, T>, figures: fn(&'r T) -> &'r Self) -> Table<'b, 'r, T> {
+        let names = ["opening_balance", "charged", "credited", "first_billing", "carry_forward"];
+        let table = Self::keys(table, figures)
             .column("effective_at", |it| figures(it).effective_at)
             .column("format", |_| FORMAT)
             .column("record", |it| &figures(it).record)

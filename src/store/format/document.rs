@@ -8,7 +8,10 @@ use sqlx::{
     postgres::{PgArgumentBuffer, PgHasArrayType, PgRow, PgTypeInfo, types::Oid},
 };
 
-use crate::store::error::{Result, StoreError};
+use crate::store::{
+    error::{Result, StoreError},
+    sql::Reader,
+};
 
 /// Raise it only when a field that older releases know comes to mean something else.
 pub(in crate::store) const FORMAT: i16 = 2;
@@ -25,12 +28,20 @@ impl Document {
 }
 
 /// Reads the document in a column of a row that also has its `format`.
-pub(in crate::store) fn read<T: DeserializeOwned>(row: &PgRow, column: &str) -> Result<T> {
-    let unreadable = |why: &dyn std::fmt::Display| StoreError::Unreadable(format!("its {column} {why}").into());
-    match row.try_get("format")? {
-        FORMAT => serde_json::from_str(row.try_get_unchecked::<Option<&str>, _>(column)?.unwrap_or("null"))
-            .map_err(|error| unreadable(&format_args!("does not fit: {error:.200}"))),
-        other => Err(unreadable(&format_args!("has format {other}"))),
+impl<T: DeserializeOwned> Reader<T> for Document {
+    fn read(row: &PgRow, column: &str) -> Result<T> {
+        let unreadable = |why: &dyn std::fmt::Display| StoreError::Unreadable(format!("its {column} {why}").into());
+        match row.try_get("format")? {
+            FORMAT => serde_json::from_str(row.try_get_unchecked::<Option<&str>, _>(column)?.unwrap_or("null"))
+                .map_err(|error| unreadable(&format_args!("does not fit: {error:.200}"))),
+            other => Err(unreadable(&format_args!("has format {other}"))),
+        }
+    }
+
+    #[cfg(test)]
+    fn check(columns: &crate::store::sql::check::Columns, column: &str) {
+        columns.named::<i16>("format");
+        columns.named::<Self>(column);
     }
 }
 

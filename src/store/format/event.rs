@@ -3,7 +3,7 @@
 use crate::{
     engine::{Id, Instant},
     model::EventType,
-    store::{columns::spelled, table::Bindings},
+    store::sql::{Bindings, spelled},
 };
 
 spelled!(EventType);

@@ -1,12 +1,11 @@
 //! An answer kept under an idempotency key.
 
 use sha2::{Digest, Sha256};
-use sqlx::{Row, postgres::PgRow};
 
 use crate::{
     engine::Id,
     model::{Answer, IdempotencyKey, StoredAnswer},
-    store::{error::Result, table::Bindings},
+    store::sql::{Bindings, columns},
 };
 
 impl IdempotencyKey {
@@ -16,21 +15,34 @@ impl IdempotencyKey {
         let digest = Sha256::new_with_prefix(&*self.caller).chain_update([0]).chain_update(&*self.key).finalize();
         i64::from_be_bytes(std::array::from_fn(|index| digest[index]))
     }
+}
 
-    /// What the key's stored row means for this request.
-    pub(in crate::store) fn answer_in(&self, row: &PgRow) -> Result<StoredAnswer> {
-        let own =
-            usize::try_from(row.try_get::<i16, _>("recipe")? - 1).ok().and_then(|recipe| self.digests.get(recipe));
-        if own.map(|digest| &digest[..]) != Some(row.try_get("digest")?) {
-            return Ok(StoredAnswer::OtherRequest);
+/// A key's row.
+pub(in crate::store) struct KeptAnswer {
+    caller: String,
+    key: String,
+    recipe: i16,
+    digest: Vec<u8>,
+    status: i16,
+    location: Option<String>,
+    etag: Option<String>,
+    body: Vec<u8>,
+}
+
+columns!(KeptAnswer { caller, key, recipe, digest, status, location, etag, body });
+
+impl KeptAnswer {
+    /// What it means for this request, if it is under the request's key.
+    pub fn answer_to(&self, key: &IdempotencyKey) -> Option<StoredAnswer> {
+        if self.caller != *key.caller || self.key != *key.key {
+            return None;
         }
-        Ok(StoredAnswer::SameRequest(Answer {
-            status: row.try_get::<i16, _>("status")? as u16,
-            location: row.try_get("location")?,
-            etag: row.try_get("etag")?,
-            body: row.try_get("body")?,
-            replayed: true,
-        }))
+        let own = usize::try_from(self.recipe - 1).ok().and_then(|recipe| key.digests.get(recipe));
+        if own.is_none_or(|digest| digest[..] != self.digest) {
+            return Some(StoredAnswer::OtherRequest);
+        }
+        let (location, etag, body) = (self.location.clone(), self.etag.clone(), self.body.clone());
+        Some(StoredAnswer::SameRequest(Answer { status: self.status as u16, location, etag, body, replayed: true }))
     }
 }
 

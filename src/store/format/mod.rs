@@ -8,3 +8,10 @@ pub(super) mod first;
 pub(super) mod key;
 pub(super) mod plan;
 pub(super) mod subscription;
+
+#[cfg(test)]
+pub(super) fn shapes() -> Vec<super::sql::check::Shape> {
+    use crate::model::StoredPlan;
+    let plans = [StoredPlan::insert(&[]), StoredPlan::update(&[])];
+    plans.into_iter().chain(subscription::inserts(&[])).map(super::sql::Statement::shape).collect()
+}

@@ -1,16 +1,12 @@
 //! A plan's row.
 
 use serde::{Deserialize, Serialize};
-use sqlx::{PgConnection, Row, postgres::PgRow};
 
-use super::document::{self, Document, FORMAT};
+use super::document::{Document, FORMAT};
 use crate::{
-    engine::Label,
+    engine::{Instant, Label, Plan},
     model::StoredPlan,
-    store::{
-        error::Result,
-        table::{Bindings, Table},
-    },
+    store::sql::{Bindings, Statement, Table, columns},
 };
 
 #[derive(Serialize, Deserialize)]
@@ -20,22 +16,29 @@ struct PlanDocument<P> {
     catalog_group: Option<Label>,
 }
 
+struct PlanColumns {
+    document: PlanDocument<Plan>,
+    created_at: Instant,
+}
+
+columns!(PlanColumns { document as Document, created_at });
+columns!(PlanColumns => StoredPlan, |PlanColumns { document, created_at }| {
+    Ok(Self { plan: document.plan, catalog_group: document.catalog_group, created_at })
+});
+
 impl StoredPlan {
-    pub(in crate::store) fn read(row: &PgRow) -> Result<Self> {
-        let PlanDocument { plan, catalog_group } = document::read(row, "document")?;
-        Ok(Self { plan, catalog_group, created_at: row.try_get("created_at")? })
+    pub(in crate::store) fn insert(plans: &[Self]) -> Statement<()> {
+        Bindings::writing(|bindings| Self::table(bindings, plans).insert_into("plans"))
     }
 
-    pub(in crate::store) async fn update(connection: &mut PgConnection, plans: &[Self]) -> Result<()> {
-        let mut bindings = Bindings::default();
-        let table = Self::table(&mut bindings, plans);
-        let update = format!("UPDATE plans SET {} FROM {} WHERE plans.id = r.id", table.assignments(1), table.source());
-        bindings.query(update)?.execute(connection).await?;
-        Ok(())
+    pub(in crate::store) fn update(plans: &[Self]) -> Statement<()> {
+        Bindings::writing(|bindings| {
+            let table = Self::table(bindings, plans);
+            format!("UPDATE plans SET {} FROM {} WHERE plans.id = r.id", table.assignments_but(&["id"]), table.source())
+        })
     }
 
-    /// The id comes first.
-    pub(in crate::store) fn table<'b, 'r>(bindings: &'b mut Bindings, plans: &'r [Self]) -> Table<'b, 'r, Self> {
+    fn table<'b, 'r>(bindings: &'b mut Bindings, plans: &'r [Self]) -> Table<'b, 'r, Self> {
         bindings
             .table(plans)
             .column("id", |it| &it.plan.listing.id)

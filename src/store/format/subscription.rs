@@ -1,14 +1,14 @@
 //! A subscription's row.
 
-use sqlx::{PgConnection, Row, postgres::PgRow, types::Json};
+use sqlx::{PgConnection, types::Json};
 
-use super::document::{self, Document, FORMAT};
+use super::document::{Document, FORMAT};
 use crate::{
     engine::{Currency, Id, Instant, Interval, State, Status, Subscription},
     model::StoredSubscription,
     store::{
         error::Result,
-        table::{Bindings, Table},
+        sql::{Bindings, Jsonb, Statement, Table, columns},
     },
 };
 
@@ -17,19 +17,15 @@ impl StoredSubscription {
     pub(in crate::store) fn folded_names(&self) -> String {
         folded(&format!("{}\n{}", self.subscription.id, self.customer_id.as_deref().unwrap_or_default()))
     }
-
-    pub(in crate::store) fn read(row: &PgRow) -> Result<Self> {
-        Ok(Self {
-            subscription: document::read(row, "document")?,
-            customer_id: row.try_get("customer_id")?,
-            metadata: row.try_get::<Json<_>, _>("metadata")?.0,
-            created_at: row.try_get("created_at")?,
-            stamp: row.try_get("stamp")?,
-            bills_issued: row.try_get("bills_issued")?,
-            bills_from: row.try_get("bills_from")?,
-        })
-    }
 }
+
+/// What a [`StoredSubscription`] needs of its row.
+pub(in crate::store) const SUBSCRIPTION_COLUMNS: &str =
+    "format, document AS subscription, customer_id, metadata, created_at, stamp, bills_issued, bills_from";
+
+columns!(StoredSubscription {
+    subscription as Document, customer_id, metadata as Jsonb, created_at, stamp, bills_issued, bills_from,
+});
 
 /// Text in one letter case, whatever the database's locale. Going by way of capitals makes `ß` match `SS`.
 pub(in crate::store) fn folded(text: &str) -> String {
@@ -96,34 +92,41 @@ pub(in crate::store) struct Arrival<'a> {
     pub next_due_at: Option<Instant>,
 }
 
+/// In the caller's transaction.
 pub(in crate::store) async fn insert(connection: &mut PgConnection, arrivals: &[Arrival<'_>]) -> Result<()> {
-    let rows: Vec<_> = arrivals.iter().map(|arrival| (arrival, Head::of(&arrival.stored.subscription))).collect();
-    let mut bindings = Bindings::default();
-    let table = bindings
-        .table(&rows)
-        .column("id", |(_, head)| &head.id)
-        .column("customer_id", |(it, _)| &it.stored.customer_id)
-        .column("metadata", |(it, _)| Json(&it.stored.metadata))
-        .column("signup_digest", |(it, _)| it.signup_digest)
-        .column("created_at", |(it, _)| it.stored.created_at)
-        .column("bills_from", |(it, _)| it.stored.bills_from)
-        .column("next_due_at", |(it, _)| it.next_due_at);
-    let subscriptions = Head::columns(table, |(_, head)| head).insert_into("subscriptions");
-    let origins = bindings
-        .table(&rows)
-        .column("subscription_id", |(_, head)| &head.id)
-        .column("bills_from", |(it, _)| it.stored.bills_from)
-        .column("format", |_| FORMAT)
-        .column("state", |(it, _)| Document::of(it.origin))
-        .insert_into("origins");
-    let names = bindings
-        .table(&rows)
-        .column("id", |(_, head)| &head.id)
-        .column("folded", |(it, _)| it.stored.folded_names())
-        .insert_into("subscription_names");
-    // The others wait on the count, so a taken id fails on the subscription's key and not on theirs.
-    let then = "WHERE (SELECT count(*) FROM created) > 0";
-    let sql = format!("WITH created AS ({subscriptions} RETURNING 1), named AS ({names} {then}) {origins} {then}");
-    bindings.query(sql)?.execute(connection).await?;
+    for statement in inserts(arrivals) {
+        statement.run(&mut *connection).await?;
+    }
     Ok(())
+}
+
+/// The subscriptions come first, so that a taken id fails on their key.
+pub(super) fn inserts(arrivals: &[Arrival<'_>]) -> [Statement<()>; 3] {
+    let rows: Vec<_> = arrivals.iter().map(|arrival| (arrival, Head::of(&arrival.stored.subscription))).collect();
+    let subscriptions = Bindings::writing(|bindings| {
+        let table = bindings
+            .table(&rows)
+            .column("id", |(_, head)| &head.id)
+            .column("customer_id", |(it, _)| &it.stored.customer_id)
+            .column("metadata", |(it, _)| Json(&it.stored.metadata))
+            .column("signup_digest", |(it, _)| it.signup_digest)
+            .column("created_at", |(it, _)| it.stored.created_at)
+            .column("bills_from", |(it, _)| it.stored.bills_from)
+            .column("next_due_at", |(it, _)| it.next_due_at);
+        Head::columns(table, |(_, head)| head).insert_into("subscriptions")
+    });
+    let origins = Bindings::writing(|bindings| {
+        bindings
+            .table(&rows)
+            .column("subscription_id", |(_, head)| &head.id)
+            .column("bills_from", |(it, _)| it.stored.bills_from)
+            .column("format", |_| FORMAT)
+            .column("state", |(it, _)| Document::of(it.origin))
+            .insert_into("origins")
+    });
+    let names = Bindings::writing(|bindings| {
+        let table = bindings.table(&rows).column("id", |(_, head)| &head.id);
+        table.column("folded", |(it, _)| it.stored.folded_names()).insert_into("subscription_names")
+    });
+    [subscriptions, origins, names]
 }

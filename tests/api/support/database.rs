@@ -9,6 +9,8 @@ use planshift::internal::Cluster;
 use sqlx::{AssertSqlSafe, Connection, PgConnection};
 use tempfile::TempDir;
 
+use super::layout::{CITUS_TEMPLATE, Layout, citus_node, host, layout};
+
 /// A new, empty database, dropped with this value.
 pub struct TestDatabase {
     name: String,
@@ -18,12 +20,18 @@ impl TestDatabase {
     pub async fn create() -> TestDatabase {
         static NEXT: AtomicU32 = AtomicU32::new(0);
         let name = format!("test_{}", NEXT.fetch_add(1, Ordering::Relaxed));
-        let cluster = tokio::task::spawn_blocking(shared_cluster).await.expect("the shared PostgreSQL starts");
-
-        let mut admin = PgConnection::connect(&cluster.url()).await.expect("the shared PostgreSQL answers");
-        let create = format!("CREATE DATABASE {name} TEMPLATE template0");
-        sqlx::raw_sql(AssertSqlSafe(create)).execute(&mut admin).await.expect("the database is created");
-        admin.close().await.expect("the connection closes");
+        let nodes = tokio::task::spawn_blocking(|| &*NODES).await.expect("the shared PostgreSQL starts");
+        let template = if layout() == Layout::Citus { CITUS_TEMPLATE } else { "template0" };
+        for node in nodes {
+            run_on(&node.handle.url(), &format!("CREATE DATABASE {name} TEMPLATE {template}")).await.unwrap();
+        }
+        if layout() == Layout::Citus {
+            for (place, node) in nodes.iter().enumerate() {
+                let function = if place == 0 { "citus_set_coordinator_host" } else { "citus_add_node" };
+                let join = format!("SELECT {function}('{}', 5432)", host(&node.handle));
+                run_on(&shared_cluster().url_of(&name), &join).await.unwrap();
+            }
+        }
         TestDatabase { name }
     }
 
@@ -45,46 +53,58 @@ impl Drop for TestDatabase {
             static TURN: Mutex<()> = Mutex::new(());
             let _turn = TURN.lock();
             let Ok(runtime) = tokio::runtime::Builder::new_current_thread().enable_all().build() else { return };
-            let _ = runtime.block_on(async {
-                let mut admin = PgConnection::connect(&shared_cluster().url()).await?;
-                sqlx::raw_sql(AssertSqlSafe(statement)).execute(&mut admin).await?;
-                admin.close().await
-            });
+            for node in NODES.iter() {
+                let _ = runtime.block_on(run_on(&node.handle.url(), &statement));
+            }
         });
     }
 }
 
+async fn run_on(url: &str, statement: &str) -> sqlx::Result<()> {
+    let mut admin = PgConnection::connect(url).await?;
+    sqlx::raw_sql(AssertSqlSafe(statement)).execute(&mut admin).await?;
+    admin.close().await
+}
+
 /// The shared cluster, started on first use. Tests must not stop or reconfigure it.
 pub fn shared_cluster() -> &'static Cluster {
-    &SHARED.handle
+    &NODES[0].handle
 }
 
 /// The shared cluster's data folder.
 pub fn shared_data_dir() -> &'static Path {
-    &SHARED.data_dir
+    &NODES[0].data_dir
 }
 
 struct Shared {
-    /// Only joined, so that it can be lent out for good while `OWNER` can still be dropped.
+    /// Only joined, so that it can be lent out for good while `OWNERS` can still be dropped.
     handle: Cluster,
     data_dir: PathBuf,
 }
 
-static OWNER: Mutex<Option<(Cluster, TempDir)>> = Mutex::new(None);
+static OWNERS: Mutex<Vec<(Cluster, TempDir)>> = Mutex::new(Vec::new());
 
-static SHARED: LazyLock<Shared> = LazyLock::new(|| {
-    let folder = tempfile::Builder::new().prefix("planshift-test-").tempdir().expect("a temporary folder");
-    let data_dir = folder.path().to_owned();
-    let owner = Cluster::start(&data_dir).unwrap_or_else(|error| panic!("{error}"));
-    *OWNER.lock().unwrap() = Some((owner, folder));
+/// The shared cluster, and then its workers if it has any.
+static NODES: LazyLock<Vec<Shared>> = LazyLock::new(|| {
     // Statics are never dropped, and the test harness has no hook for the end of a run.
     // SAFETY: the handler is a plain function that lives as long as the process.
     assert_eq!(unsafe { nix::libc::atexit(stop_and_remove) }, 0);
-    Shared { handle: Cluster::join_or_start(&data_dir).unwrap_or_else(|error| panic!("{error}")), data_dir }
+    (0..if layout() == Layout::Citus { 3 } else { 1 }).map(|_| start_node()).collect()
 });
 
+fn start_node() -> Shared {
+    let folder = tempfile::Builder::new().prefix("planshift-test-").tempdir().expect("a temporary folder");
+    let data_dir = folder.path().to_owned();
+    let owner = match layout() {
+        Layout::Citus => citus_node(&data_dir),
+        _ => Cluster::start(&data_dir).unwrap_or_else(|error| panic!("{error}")),
+    };
+    OWNERS.lock().unwrap().push((owner, folder));
+    Shared { handle: Cluster::join_or_start(&data_dir).unwrap_or_else(|error| panic!("{error}")), data_dir }
+}
+
 extern "C" fn stop_and_remove() {
-    if let Ok(mut owner) = OWNER.lock() {
-        drop(owner.take());
+    if let Ok(mut owners) = OWNERS.lock() {
+        owners.clear();
     }
 }

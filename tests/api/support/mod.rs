@@ -1,6 +1,7 @@
 pub mod client;
 pub mod cohort;
 pub mod database;
+pub mod layout;
 pub mod proxy;
 pub mod release;
 pub mod server;

@@ -82,6 +82,7 @@ pub async fn assert_verified(url: &str) {
 
 /// A service with keys and the test clock. Its client holds the admin key.
 pub async fn serve(database_url: &str, settings: &[(&str, &str)]) -> Server {
+    super::layout::arrange(database_url).await;
     serve_by(planshift(&["serve", "--test-clock"]), database_url, settings).await
 }
 

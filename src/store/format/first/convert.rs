@@ -18,7 +18,7 @@ use crate::{
             change::ChangeRow,
             subscription::{self, Arrival},
         },
-        table::Bindings,
+        sql::Bindings,
     },
 };
 
@@ -62,7 +62,7 @@ async fn plans(connection: &mut PgConnection) -> Result<Listings> {
     let plans =
         plans.iter().map(|row| rows::plan(row, prices.remove(&row.try_get::<Id, _>("id")?).unwrap_or_default()));
     let plans = plans.collect::<Result<Vec<_>>>()?;
-    StoredPlan::update(connection, &plans).await?;
+    StoredPlan::update(&plans).run(connection).await?;
     Ok(plans.into_iter().map(|stored| (stored.plan.listing.id.clone(), stored.plan.listing)).collect())
 }
 
@@ -117,9 +117,7 @@ async fn chunk(
         Arrival { stored, signup_digest: *signup_digest, origin, next_due_at }
     });
     subscription::insert(connection, &arrivals.collect::<Vec<_>>()).await?;
-    let mut bindings = Bindings::default();
-    let insert = ChangeRow::insert(&mut bindings, &records);
-    bindings.query(insert)?.execute(connection).await?;
+    Bindings::writing(|bindings| ChangeRow::insert(bindings, &records)).run(connection).await?;
     Ok(())
 }
 

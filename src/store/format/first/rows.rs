@@ -14,8 +14,8 @@ use crate::{
     },
     model::{Change, ChangeStatus, StoredPlan},
     store::{
-        columns,
         error::{Result, StoreError},
+        sql,
     },
 };
 
@@ -27,7 +27,7 @@ fn word<T: FromStr<Err = Refusal>>(row: &PgRow, column: &str) -> Result<T> {
 }
 
 fn money(row: &PgRow, column: &str, currency: Currency) -> Result<Money> {
-    columns::money(row.try_get(column)?, currency)
+    sql::money(row.try_get(column)?, currency)
 }
 
 fn quantity(row: &PgRow) -> Result<Quantity> {

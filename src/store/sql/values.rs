@@ -9,8 +9,8 @@ use sqlx::{
     postgres::{PgArgumentBuffer, PgHasArrayType, PgTypeInfo, PgValueRef},
 };
 
-use super::error::{Result as Stored, StoreError};
 use crate::engine::{BillReason, BillingPeriod, ChangeKind, Currency, Id, Instant, Label, Money};
+use crate::store::error::{Result as Stored, StoreError};
 
 /// Stores a type as its spelling.
 macro_rules! spelled {
@@ -41,11 +41,11 @@ macro_rules! spelled {
         }
     )+};
     ($($keywords:ty),+) => {
-        $crate::store::columns::spelled! { $($keywords: |value| value.as_str();)+ }
+        $crate::store::sql::spelled! { $($keywords: |value| value.as_str();)+ }
     };
 }
 
-pub(super) use spelled;
+pub(in crate::store) use spelled;
 
 spelled! {
     Id: |id| id;
@@ -55,7 +55,7 @@ spelled! {
 
 spelled!(BillReason, BillingPeriod, ChangeKind);
 
-pub(super) fn money(value: Decimal, currency: Currency) -> Stored<Money> {
+pub(in crate::store) fn money(value: Decimal, currency: Currency) -> Stored<Money> {
     Money::from_decimal(value, currency)
         .ok_or_else(|| StoreError::unexpected(format!("{value} is no amount of {currency}")))
 }

@@ -1,40 +1,17 @@
 //! Sends many rows in one statement, as an array for each column. A column's name stands beside its value, so neither
 //! the order of a table's columns nor one added later matters.
 
-use sqlx::{
-    Arguments, AssertSqlSafe, Encode, Postgres, Type,
-    postgres::{PgArguments, PgHasArrayType},
-    query::Query,
-};
+use sqlx::{Encode, Postgres, Type, postgres::PgHasArrayType};
 
-use super::error::{Result, StoreError};
-
-/// A statement's arguments. Only names from the source reach its text; every value is bound.
-#[derive(Default)]
-pub(super) struct Bindings {
-    arguments: PgArguments,
-    fault: Option<StoreError>,
-}
+use super::statement::Bindings;
 
 impl Bindings {
-    /// Returns the value's placeholder.
-    pub fn value<'v>(&mut self, value: impl Encode<'v, Postgres> + Type<Postgres>) -> String {
-        if let Err(error) = self.arguments.add(value) {
-            self.fault = Some(StoreError::unexpected(error));
-        }
-        format!("${}", self.arguments.len())
-    }
-
     pub fn table<'r, T>(&mut self, rows: impl IntoIterator<Item = &'r T>) -> Table<'_, 'r, T> {
         Table { bindings: self, rows: rows.into_iter().collect(), names: Vec::new(), placeholders: Vec::new() }
     }
-
-    pub fn query(self, sql: String) -> Result<Query<'static, Postgres, PgArguments>> {
-        self.fault.map_or(Ok(sqlx::query_with(AssertSqlSafe(sql), self.arguments)), Err)
-    }
 }
 
-pub(super) struct Table<'b, 'r, T> {
+pub(in crate::store) struct Table<'b, 'r, T> {
     bindings: &'b mut Bindings,
     rows: Vec<&'r T>,
     names: Vec<&'static str>,
@@ -62,8 +39,9 @@ impl<'r, T> Table<'_, 'r, T> {
         format!("INSERT INTO {table} ({}) SELECT * FROM {}", self.names.join(", "), self.source())
     }
 
-    /// For a `SET` clause: every column but the first `keys`.
-    pub fn assignments(&self, keys: usize) -> String {
-        self.names[keys..].iter().map(|name| format!("{name} = r.{name}")).collect::<Vec<_>>().join(", ")
+    /// For a `SET` clause: every column but these.
+    pub fn assignments_but(&self, left_out: &[&str]) -> String {
+        let assigned = self.names.iter().filter(|name| !left_out.contains(name));
+        assigned.map(|name| format!("{name} = r.{name}")).collect::<Vec<_>>().join(", ")
     }
 }

@@ -2,7 +2,7 @@
 
 use sqlx::{Encode, PgConnection, Postgres, encode::IsNull, postgres::PgArgumentBuffer};
 
-use super::error::{Result, StoreError};
+use crate::store::error::{Result, StoreError};
 
 /// The format's signature, no flags and no extension.
 const HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
@@ -11,7 +11,7 @@ const NULL: i32 = -1;
 
 /// The data so far, and the columns of the row that is being written.
 #[derive(Default)]
-pub(super) struct Cells {
+pub(in crate::store) struct Cells {
     data: PgArgumentBuffer,
     names: Vec<&'static str>,
 }
@@ -31,7 +31,7 @@ impl Cells {
 }
 
 /// `write` puts the same columns for every row.
-pub(super) async fn copy_into<T>(
+pub(in crate::store) async fn copy_into<T>(
     connection: &mut PgConnection,
     table: &'static str,
     rows: &[T],
