@@ -7,10 +7,12 @@
 #[cfg_attr(not(feature = "service"), allow(dead_code))]
 pub mod engine;
 
+#[cfg_attr(not(feature = "service"), allow(dead_code))]
+mod compat;
+mod stored;
+
 #[cfg(feature = "service")]
 mod cli;
-#[cfg(feature = "service")]
-mod compat;
 #[cfg(feature = "service")]
 mod http;
 #[cfg(feature = "service")]

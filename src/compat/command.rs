@@ -3,11 +3,11 @@
 
 use serde::Serialize;
 
-use super::flexprice::swap_request::FlexpriceSwapRequest;
+use super::{flexprice::swap_request::FlexpriceSwapRequest, request::Request};
 use crate::{
     engine::{
         Action, AddAction, Amount, AnchorMode, BillingCadence, BillingCycle, BillingPeriod, ChangeAt, ChangeKind,
-        ChangeRequest, Instant, Label, Metadata, Order, ProrationBehavior, Quantity, Refusal, Rounding, Selector, Slot,
+        ChangeRequest, Instant, Label, Metadata, Order, ProrationBehavior, Quantity, Refusal, Rounding, Selector,
         Subscription,
     },
     model::Catalog,
@@ -82,22 +82,17 @@ impl Command {
         }
     }
 
-    pub fn to_order(&self, catalog: &Catalog, subscription: &Subscription, now: Instant) -> Result<Order, Refusal> {
-        let single = |kind, action, change_at: ChangeAt, replace_pending| Order {
-            kind,
-            timing: change_at.into(),
-            slot: Slot::shared(replace_pending),
-            ..Order::new(vec![action])
+    pub fn to_request(&self, catalog: &Catalog, subscription: &Subscription, now: Instant) -> Result<Request, Refusal> {
+        let timed = |action, change_at: ChangeAt| Order { timing: change_at.into(), ..Order::new(vec![action]) };
+        let leaving = |kind, action, request: &LeaveRequest| {
+            let order =
+                Order { proration: request.proration, round: request.round, ..timed(action, request.change_at) };
+            Request::single(kind, order, request.replace_pending)
         };
-        let leaving = |kind, action, request: &LeaveRequest| Order {
-            proration: request.proration,
-            round: request.round,
-            ..single(kind, action, request.change_at, request.replace_pending)
-        };
-        let mut order = match &self.operation {
+        let mut request = match &self.operation {
             Operation::ChangePlan { target, request } => {
                 let found = catalog.plan(target).ok_or_else(|| Refusal::unknown_plan("/target_plan_id", target))?;
-                request.to_order(&found.plan.listing)?
+                request.to_request(&found.plan.listing)?
             }
             Operation::AddAddOn { plan, request } => {
                 let AddOnRequest { period, count, cycle, cadence, quantity, unit_amount, number, anchor, .. } =
@@ -113,23 +108,27 @@ impl Command {
                     number,
                     anchor,
                 };
-                single(ChangeKind::AddOnAdded, Action::Add(add), request.change_at, request.replace_pending)
+                Request::single(
+                    ChangeKind::AddOnAdded,
+                    timed(Action::Add(add), request.change_at),
+                    request.replace_pending,
+                )
             }
             Operation::RemoveAddOn { selector, request } => {
                 leaving(ChangeKind::AddOnRemoved, Action::Remove(selector.clone()), request)
             }
             Operation::End(request) => leaving(ChangeKind::SubscriptionEnded, Action::End, request),
-            Operation::Order(order) => Order::clone(order),
-            Operation::Swap(request) => request.to_order(catalog, subscription, now)?,
+            Operation::Order(order) => Order::clone(order).into(),
+            Operation::Swap(request) => request.to_request(catalog, subscription, now)?,
         };
         if self.keeps_pending() {
-            if order.slot == Slot::Replace && order.kind != ChangeKind::SubscriptionEnded {
+            if request.replaces_pending && request.order.policies.kind != ChangeKind::SubscriptionEnded {
                 return Err(keeps_and_replaces());
             }
-            (order.slot, order.keep_pending) = (Slot::Ignore, true);
+            (request.order.is_pending, request.order.keep_pending) = (false, true);
         }
-        order.hold = self.hold.is_some();
-        Ok(order)
+        request.order.hold = self.hold.is_some();
+        Ok(request)
     }
 }
 

@@ -77,9 +77,8 @@ pub use record::{
     line::{Line, LineKind},
 };
 pub use request::{
+    accepted::{Statement, Statements},
     action::{Action, AddAction, ChangeAction, Pricing, Selector, TermsAction},
-    change_request::ChangeRequest,
-    intent::{Statement, Statements},
     options::{AnchorMode, EffectivePolicy, Prorate, ProrationBehavior, Timing},
     order::{ChangeKind, Order},
 };
@@ -106,27 +105,42 @@ pub use values::{
     text::{Id, Label},
 };
 
-pub(crate) use values::keyword::{Parsed, text_form};
+// The defaults of `/change` are an adapter's, which the engine itself does not know.
+pub use crate::compat::change_request::ChangeRequest;
 
-#[cfg(any(test, feature = "service"))]
 #[cfg_attr(not(feature = "service"), allow(unused_imports))]
 pub(crate) use {
-    catalog::{discount::Discount, plan::Listing, terms::Terms},
-    order::{options::Choice, revert::Past},
-    record::purse::Purse,
+    catalog::{
+        discount::Discount,
+        plan::{Listing, Product},
+        terms::Terms,
+        tiers::{TierShare, Tiers},
+    },
+    order::{options::Choice, reopen::SavedChange, revert::Past},
+    record::{
+        balance::Balance,
+        line::{Tax, Working},
+    },
     request::{
-        intent::{Intent, Step},
+        accepted::{AcceptedOrder, Step, Withdrawal, Withdrawn},
         options::ChangeAt,
-        order::{Author, Slot},
+        order::{Author, FieldNames, Policies},
     },
     state::{
         contract::{Conditions, Contract},
         passage::{Effect, Fate},
         rate_plan::{RatePlan, Span},
         signup::Billed,
-        snapshot::State,
-        subscription::Priced,
+        snapshot::{Pause, State},
+        subscription::{OwnPrice, PricedOrder},
     },
-    time::{calendar::Calendar, grid::Anchor},
-    values::{keyword::keywords, text::Metadata},
+    time::{
+        calendar::{Calendar, Wall},
+        grid::Anchor,
+    },
+    values::{
+        counters::{RatePlanKey, Version},
+        keyword::{Parsed, keywords, text_form},
+        text::Metadata,
+    },
 };

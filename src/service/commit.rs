@@ -90,7 +90,7 @@ impl Reading {
     }
 
     pub fn version(&self) -> i64 {
-        self.stored.subscription.settled(self.now).version
+        self.stored.subscription.settled(self.now).version.0
     }
 }
 

@@ -67,7 +67,7 @@ impl Service {
         transaction.lock_subscriptions(ids, self.clock.now()).await?;
         let found = transaction.load(ids, &[]).await?.subscription(id)?;
         let mut stored = Arc::unwrap_or_clone(found.ok_or_else(|| Error::not_found("subscription", id))?);
-        call.check_version(stored.subscription.settled(self.clock.now()).version)?;
+        call.check_version(stored.subscription.settled(self.clock.now()).version.0)?;
         stored.customer_id = patch.customer_id.unwrap_or(stored.customer_id);
         stored.metadata = patch.metadata.unwrap_or(stored.metadata);
         transaction.relabel(&stored).await?;

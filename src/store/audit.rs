@@ -176,7 +176,7 @@ fn assemble(
         announced.entry((event.version, event.bill_number)).or_default().push(event.kind);
     }
     for entry in &mut changes {
-        entry.events = announced.remove(&(Some(entry.change.record.version), None)).unwrap_or_default();
+        entry.events = announced.remove(&(Some(entry.change.record.version.0), None)).unwrap_or_default();
     }
     let counted = |bill: StoredBill| {
         let events = announced.get(&(None, Some(bill.number))).map_or(0, Vec::len);

@@ -17,6 +17,7 @@ const MIGRATIONS: &[(&str, &str)] = &[
     ("leave format 1", include_str!("../../migrations/0005_leave_format_1.sql")),
     ("batch reviews", include_str!("../../migrations/0006_batch_reviews.sql")),
     ("catalog version", include_str!("../../migrations/0007_catalog_version.sql")),
+    ("final figures", include_str!("../../migrations/0008_final_figures.sql")),
 ];
 const CONVERTS_FORMAT_1: usize = 4;
 

@@ -34,7 +34,6 @@ pub(crate) use connection::Access;
 pub(crate) use database::{Store, Transaction};
 pub(crate) use due::{Due, DueChunk};
 pub(crate) use error::StoreError;
-pub(crate) use format::document::without_nulls;
 pub(crate) use load::{Loaded, Lookup};
 pub(crate) use webhooks::Attempt;
 pub(crate) use write::Write;

@@ -11,28 +11,28 @@ use super::{
     sql::{On, Unread, columns, statement},
 };
 use crate::{
-    engine::{Id, Intent, Past, Record, State},
+    engine::{AcceptedOrder, Id, Past, Record, State, Version},
     model::Change,
 };
 
 #[derive(PartialEq, Eq, Hash)]
-struct Version {
+struct ChangeKey {
     id: Id,
-    version: i64,
+    version: Version,
 }
 
 /// The state that a version left, and the waiting changes that it cancelled.
 struct Left {
     state: State,
-    cancelled: Option<Vec<Intent>>,
+    cancelled: Option<Vec<AcceptedOrder>>,
 }
 
-columns!(Version { id, version });
+columns!(ChangeKey { id, version });
 columns!(Left { state as Document, cancelled as Document });
 
 statement! {
     /// The last condition sends the two versions of one revert to one shard.
-    fn left_by(ids: &[Id], versions: &[i64]) -> (Version, Left) =
+    fn left_by(ids: &[Id], versions: &[Version]) -> (ChangeKey, Left) =
         "SELECT r.id, r.version, format, state, cancelled FROM unnest({ids}, {versions}) r (id, version)
          JOIN changes c ON c.subscription_id = r.id AND c.version = r.version
          WHERE cardinality({ids}) > 2 OR subscription_id = ANY ({ids})
@@ -64,10 +64,10 @@ async fn pasts(mut on: On<'_>, changes: &[&Change]) -> Result<Vec<Result<Past>>>
     let keys = |change: &Change| {
         [change.record.prior_state, change.record.version].map(|version| (change.subscription_id.clone(), version))
     };
-    let (ids, versions): (Vec<Id>, Vec<i64>) = changes.iter().flat_map(|change| keys(change)).unzip();
+    let (ids, versions): (Vec<Id>, Vec<Version>) = changes.iter().flat_map(|change| keys(change)).unzip();
     let rows: HashMap<_, _> = left_by(&ids, &versions).planned_afresh().keyed(on.again()).await?.into_iter().collect();
     let pasts =
-        changes.iter().map(|change| match keys(change).map(|(id, version)| rows.get(&Version { id, version })) {
+        changes.iter().map(|change| match keys(change).map(|(id, version)| rows.get(&ChangeKey { id, version })) {
             [Some(before), Some(after)] => read(&change.record, before, after),
             _ => Err(StoreError::unexpected("a change has lost the state before it")),
         });
@@ -84,11 +84,11 @@ fn read(record: &Record, before: &Unread<Left>, after: &Unread<Left>) -> Result<
 
 /// A revert brings back the changes that were cancelled, but not those that have since been withdrawn or have applied.
 async fn leave_out_closed(on: On<'_>, pasts: &mut [Result<Past>]) -> Result<()> {
-    let ids: Vec<Uuid> = pasts.iter().flatten().flat_map(|past| &past.cancelled).map(|intent| intent.id).collect();
+    let ids: Vec<Uuid> = pasts.iter().flatten().flat_map(|past| &past.cancelled).map(|order| order.id).collect();
     if ids.is_empty() {
         return Ok(());
     }
     let closed = closed_among(&ids).all(on).await?;
-    pasts.iter_mut().flatten().for_each(|past| past.cancelled.retain(|intent| !closed.contains(&intent.id)));
+    pasts.iter_mut().flatten().for_each(|past| past.cancelled.retain(|order| !closed.contains(&order.id)));
     Ok(())
 }

@@ -4,20 +4,20 @@ use uuid::Uuid;
 
 use super::format::{
     bill::BillRow,
-    change::{ChangeRow, Figures},
+    change::{ChangeRow, Figures, Repricing},
     event::EventRow,
     key::KeyRow,
     subscription::Head,
 };
 use crate::{
-    engine::{Bill, Decision, Effect, Fate, Instant, Label, Metadata, Passage, Subscription},
+    engine::{Bill, Decision, Effect, Fate, Instant, Label, Metadata, Passage, PricedOrder, Subscription, Version},
     model::{Answer, Change, ChangeStatus, EventType, IdempotencyKey, StoredSubscription},
 };
 
 /// A change of status.
 pub(super) struct Closing {
     pub event: EventRow,
-    pub turn: Option<i64>,
+    pub turn: Option<Version>,
     pub by: Option<Label>,
     pub reverted_by: Option<Uuid>,
     /// What a confirmation brings.
@@ -40,7 +40,7 @@ pub(crate) struct Write {
     pub(super) bills_issued: i64,
     pub(super) change: Option<ChangeRow>,
     pub(super) closings: Vec<Closing>,
-    pub(super) repriced: Vec<Figures>,
+    pub(super) repriced: Vec<Repricing>,
     pub(super) bills: Vec<BillRow>,
     pub(super) events: Vec<EventRow>,
     pub(super) key: Option<KeyRow>,
@@ -87,7 +87,7 @@ impl Write {
     }
 
     /// Gives the hold that it confirms this metadata.
-    pub fn noting(mut self, version: i64, metadata: Metadata) -> Self {
+    pub fn noting(mut self, version: Version, metadata: Metadata) -> Self {
         if let Some(closing) = self.closing(version) {
             closing.metadata = Some(metadata);
         }
@@ -95,7 +95,7 @@ impl Write {
     }
 
     /// Keeps a change that it cancels, or that is already cancelled, from coming back with a revert.
-    pub fn withdrawing(mut self, version: i64) -> Self {
+    pub fn withdrawing(mut self, version: Version) -> Self {
         let cancelled = self.event(EventType::Cancelled, Some((version, version)), None);
         match self.closing(version) {
             Some(closing) => closing.withdrawn = true,
@@ -125,32 +125,39 @@ impl Write {
         }
     }
 
-    fn closing(&mut self, version: i64) -> Option<&mut Closing> {
+    fn closing(&mut self, version: Version) -> Option<&mut Closing> {
         self.closings.iter_mut().find(|it| it.event.change.is_some_and(|change| change.0 == version))
     }
 
-    fn event(&self, kind: EventType, change: Option<(i64, i64)>, bill: Option<(i64, Instant)>) -> EventRow {
+    fn event(&self, kind: EventType, change: Option<(Version, Version)>, bill: Option<(i64, Instant)>) -> EventRow {
         EventRow { subscription_id: self.head.id.clone(), kind, created_at: self.now, change, bill }
     }
 
     fn effect(&mut self, next: &Subscription, effect: &Effect, actor: Option<&Label>, cause: Option<Uuid>) {
-        let (kind, turn, by, reverted_by) = match effect.fate {
-            Fate::Applied { turn } => (EventType::Applied, Some(turn), None, None),
-            Fate::Repriced | Fate::Rebased => (EventType::Repriced, None, None, None),
-            Fate::Restored => (EventType::Scheduled, None, None, None),
-            Fate::Cancelled => (EventType::Cancelled, None, actor, None),
-            Fate::Released => (EventType::Released, None, actor, None),
-            Fate::Expired => (EventType::Expired, None, None, None),
-            Fate::Reverted => (EventType::Reverted, None, actor, cause),
+        let kind = match effect.fate {
+            Fate::FellDue(_) | Fate::Confirmed => EventType::Applied,
+            Fate::Repriced(_) => EventType::Repriced,
+            Fate::Restored(_) => EventType::Scheduled,
+            Fate::Cancelled => EventType::Cancelled,
+            Fate::Released => EventType::Released,
+            Fate::Expired => EventType::Expired,
+            Fate::Reverted => EventType::Reverted,
         };
-        let event = || self.event(kind, Some((effect.version, effect.revision)), None);
-        let (announced, event) = (event(), event());
-        self.events.extend(Some(announced).filter(|_| effect.fate != Fate::Rebased));
-        match next.waiting.iter().find(|waiting| waiting.intent.version == effect.version) {
-            Some(waiting) => {
-                self.repriced.push(Figures::of(&next.id, effect.revision, &waiting.record, &waiting.state))
+        let change = Some((effect.version, effect.revision));
+        self.events.push(self.event(kind, change, None));
+        let closing = Closing::of(self.event(kind, change, None));
+        let figures = |priced: &PricedOrder, state| Figures::of(&next.id, effect.revision, &priced.record, state);
+        match &effect.fate {
+            Fate::FellDue(priced) => self
+                .repriced
+                .push(Repricing { figures: figures(priced, Some(&priced.state)), turn: Some(effect.revision) }),
+            Fate::Repriced(priced) | Fate::Restored(priced) => {
+                self.repriced.push(Repricing { figures: figures(priced, None), turn: None })
             }
-            None => self.closings.push(Closing { turn, by: by.cloned(), reverted_by, ..Closing::of(event) }),
+            Fate::Confirmed => self.closings.push(Closing { turn: Some(next.version), ..closing }),
+            Fate::Expired => self.closings.push(closing),
+            Fate::Cancelled | Fate::Released => self.closings.push(Closing { by: actor.cloned(), ..closing }),
+            Fate::Reverted => self.closings.push(Closing { by: actor.cloned(), reverted_by: cause, ..closing }),
         }
     }
 

@@ -232,10 +232,13 @@ impl Part {
                 )
             }
             Self::Repriced => {
-                let table = Figures::columns(bindings.table(each.flat_map(|write| &write.repriced)), |figures| figures);
+                let table = Figures::columns(bindings.table(each.flat_map(|write| &write.repriced)), |it| &it.figures)
+                    .column("turn", |it| it.turn);
                 format!(
-                    "UPDATE changes c SET status = 'scheduled', closed_at = NULL, closed_by = NULL, {} FROM {} WHERE {ITS_CHANGE}",
-                    table.assignments_but(&["subscription_id", "version"]),
+                    "UPDATE changes c SET status = CASE WHEN r.turn IS NULL THEN 'scheduled' ELSE 'applied' END,
+                         closed_at = NULL, closed_by = NULL, state = coalesce(r.state, c.state), {}
+                     FROM {} WHERE {ITS_CHANGE}",
+                    table.assignments_but(&["subscription_id", "version", "state"]),
                     table.source()
                 )
             }
@@ -247,7 +250,7 @@ impl Part {
         let keep_figures = matches!(self, Self::Repriced).then(|| {
             Bindings::writing(|bindings| {
                 let figures = writes.iter().flat_map(|write| &write.repriced);
-                let (ids, rows) = (ids(bindings, writes), Figures::keys(bindings.table(figures), |it| it).source());
+                let (ids, rows) = (ids(bindings, writes), Figures::keys(bindings.table(figures), |it| &it.figures).source());
                 format!(
                     "INSERT INTO earlier_figures (subscription_id, version, revision, closed_at, closed_by, format, record)
                      SELECT c.subscription_id, c.version, c.revision, c.closed_at, c.closed_by, c.format, c.record

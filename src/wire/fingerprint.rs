@@ -5,10 +5,7 @@ use serde::Serialize;
 use sha2::{Digest, Sha256};
 
 use super::json::to_json;
-use crate::{
-    engine::{ChangeKind, Decision, Label, Metadata, Signup},
-    store::without_nulls,
-};
+use crate::engine::{ChangeKind, Decision, Label, Metadata, Signup};
 
 /// How a request becomes bytes. Under either, a new optional field alters nothing until a request sets it.
 #[derive(Clone, Copy)]
@@ -36,6 +33,33 @@ impl Recipe {
             matches!(self, Self::First) && FIELDS_OF_FORMAT_1.split(' ').any(|field| field.as_bytes() == name)
         })
     }
+}
+
+/// Compact JSON without the fields that are null, unless `keep` asks for them by name.
+///
+/// It works on the text because a batch's actions are digested as they were sent.
+/// Inside a string every quote is escaped, so a plain name between quotes, followed by `:null`, can only be a field.
+fn without_nulls(json: &[u8], keep: impl Fn(&[u8]) -> bool) -> Vec<u8> {
+    const NULL: &[u8] = b"\":null";
+    static FINDER: std::sync::LazyLock<memchr::memmem::Finder> =
+        std::sync::LazyLock::new(|| memchr::memmem::Finder::new(NULL));
+    let (mut kept, mut copied) = (Vec::with_capacity(json.len()), 0);
+    for end in FINDER.find_iter(json) {
+        let length = json[..end].iter().rev().take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_').count();
+        let [.., b'{' | b',', b'"'] = json[..end - length] else { continue };
+        if length == 0 || keep(&json[end - length..end]) {
+            continue;
+        }
+        kept.extend(&json[copied..end - length - 1]);
+        copied = end + NULL.len();
+        if json.get(copied) == Some(&b',') {
+            copied += 1;
+        } else {
+            kept.pop_if(|last| *last == b',');
+        }
+    }
+    kept.extend(&json[copied..]);
+    kept
 }
 
 /// For an idempotency key, by each recipe. The request is taken as it was understood, so spelling and order do not count.
@@ -75,7 +99,7 @@ pub(crate) fn signup(
 /// What a person reviews: every amount and date, the plans, and the price from then on. The version is in it too, so a
 /// quote dies with any competing change, its own commit included. Names are left out, so renaming a plan spoils no quote.
 pub(crate) fn figures(decision: &Decision) -> [u8; 16] {
-    figures_at(decision.record.version, decision)
+    figures_at(decision.record.version.0, decision)
 }
 
 /// For a batch's row: the figures at any version, and what the row says of the rest of the subscription.
@@ -105,7 +129,7 @@ fn figures_at(version: i64, decision: &Decision) -> [u8; 16] {
     }
     let dates = [record.first_interval_starts, record.next_interval_starts].map(|date| i64::from(date.to_epoch_days()));
     for number in
-        [version, record.effective_at.seconds(), dates[0], dates[1], record.slot.into(), terms.quantity.get().into()]
+        [version, record.effective_at.seconds(), dates[0], dates[1], record.key.0.into(), terms.quantity.get().into()]
     {
         digest.update(number.to_be_bytes());
     }
@@ -132,6 +156,15 @@ mod tests {
     use serde_json::json;
 
     use super::*;
+
+    #[test]
+    fn only_null_fields_are_left_out() {
+        let trap = r#"x,"b":null,{"c":null"#;
+        let value = json!({"a": null, "b": null, "c": [null, {"d": null}, {"e": trap, "f": null}], "g": ",", "h": null, "keep": null});
+        let pruned = without_nulls(value.to_string().as_bytes(), |name| name == b"keep");
+        let expected = json!({"c": [null, {}, {"e": trap}], "g": ",", "keep": null});
+        assert_eq!(String::from_utf8(pruned).unwrap(), expected.to_string());
+    }
 
     #[test]
     fn a_new_field_that_is_not_set_alters_no_digest() {

@@ -21,7 +21,7 @@ fn state_met(decided: &Decided) -> State {
 
 /// The changed rate plan as it stands when the change takes effect, and as the change leaves it.
 pub(super) fn both_sides(decided: &Decided) -> (RatePlan, RatePlan) {
-    let in_slot = |state: &State| state.held(decided.change.record.slot).unwrap_or(state.base()).clone();
+    let in_slot = |state: &State| state.held(decided.change.record.key).unwrap_or(state.base()).clone();
     (in_slot(&state_met(decided)), in_slot(&decided.decision.state))
 }
 
@@ -188,7 +188,7 @@ impl FlexpriceInvoice {
                 is_proration: true,
             });
         // Like the subtotal, it is net of what is carried, so that the total is the cash to collect.
-        let tax_amount = record.net_tax() + state_met(decided).purse.tax - decided.decision.state.purse.tax;
+        let tax_amount = record.net_tax() + state_met(decided).balance.tax - decided.decision.state.balance.tax;
         Self {
             subtotal: amounts.first_billing,
             tax_amount,

@@ -112,7 +112,7 @@ impl FlexpriceSwap {
         let is_scheduled = change.was_scheduled();
 
         let item = |held: &RatePlan, ends: bool| FlexpriceItem {
-            id: id.rate_plan_id(held.slot, held.revision),
+            id: id.rate_plan_id(held.key, held.revision),
             change_action: if ends { "ended" } else { "created" },
             subscription_id: id.clone(),
             quantity: held.terms.quantity.get().to_string(),
@@ -123,7 +123,7 @@ impl FlexpriceSwap {
         let ended = std::iter::once(&leaving).chain(dropped).map(|held| item(held, true));
         let entity_change = |&(held, behaviour): &(&RatePlan, _)| FlexpriceEntityChange {
             entity_type: "addon_association",
-            entity_id: id.rate_plan_id(held.slot, held.revision),
+            entity_id: id.rate_plan_id(held.key, held.revision),
             reference_id: held.plan.id.clone(),
             behaviour,
         };

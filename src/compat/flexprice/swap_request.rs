@@ -6,9 +6,10 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::{
+    compat::request::Request,
     engine::{
         Action, AnchorMode, BillingCycle, BillingPeriod, ChangeAction, ChangeAt, ChangeKind, Id, Instant, Label,
-        Metadata, Moment, Order, ProrationBehavior, RatePlan, Refusal, Selector, Slot, Subscription, keywords,
+        Metadata, Moment, Order, ProrationBehavior, RatePlan, Refusal, Selector, Subscription, keywords,
     },
     model::Catalog,
 };
@@ -116,7 +117,7 @@ impl FlexpriceSwapRequest {
         for (id, behaviour) in policy.and_then(|policy| policy.overrides.as_ref()).into_iter().flatten() {
             let selector = id.parse().map(|id| Selector { rate_plan_id: Some(id), ..Selector::default() });
             let slot = selector.and_then(|it| it.select(&current.id, current.version, &current.state.rate_plans)).ok();
-            match fates.iter_mut().find(|(held, _)| Some(held.slot) == slot) {
+            match fates.iter_mut().find(|(held, _)| Some(held.key) == slot) {
                 Some((_, fate)) => *fate = *behaviour,
                 None => unmatched.push(id.as_str()),
             }
@@ -125,7 +126,7 @@ impl FlexpriceSwapRequest {
     }
 
     /// It is a change of plan in the slot that the single routes share, so one that waits is a schedule.
-    pub fn to_order(&self, catalog: &Catalog, subscription: &Subscription, now: Instant) -> Result<Order, Refusal> {
+    pub fn to_request(&self, catalog: &Catalog, subscription: &Subscription, now: Instant) -> Result<Request, Refusal> {
         let change_at = self.change_at.unwrap_or(ChangeAt::Immediate);
         if change_at == ChangeAt::EndOfPeriod && self.proration_behavior != ProrationBehavior::None {
             return Err(Refusal::invalid("/proration_behavior", "nothing is prorated at the period's end; use none"));
@@ -142,8 +143,7 @@ impl FlexpriceSwapRequest {
         let pending = current.settled(now).pending();
         let supersedes = policy == Some(FlexpricePendingPolicy::Supersede)
             && pending.is_some_and(|pending| pending.record.kind == ChangeKind::PlanChange);
-        Ok(Order {
-            kind: ChangeKind::PlanChange,
+        let order = Order {
             timing: change_at.into(),
             // At the period's end `none` is only Flexprice's way of saying that no time is left. An add-on with a
             // longer period may have some, and keeps its credit.
@@ -151,9 +151,9 @@ impl FlexpriceSwapRequest {
                 ChangeAt::Immediate => self.proration_behavior,
                 ChangeAt::EndOfPeriod => ProrationBehavior::CreateProrations,
             },
-            slot: Slot::shared(supersedes),
             ..Order::new(std::iter::once(change).chain(removals).collect())
-        })
+        };
+        Ok(Request::single(ChangeKind::PlanChange, order, supersedes))
     }
 
     fn change(&self, target: &Id, base: &RatePlan) -> Result<ChangeAction, Refusal> {

@@ -38,12 +38,22 @@ pub(crate) fn by_grade(from: &Listing, to: &Listing) -> SubType {
     }
 }
 
-/// Cross-multiplies, so no rounding can hide a difference.
-pub(crate) fn by_yearly_amount(from: (Money, Interval), to: (Money, Interval)) -> ChangeType {
-    let ((from_times, from_over), (to_times, to_over)) = (from.1.per_year(), to.1.per_year());
-    match to.0.times(to_times * from_over).minor_units().cmp(&from.0.times(from_times * to_over).minor_units()) {
-        Ordering::Greater => ChangeType::Upgrade,
-        Ordering::Less => ChangeType::Downgrade,
-        Ordering::Equal => ChangeType::Lateral,
+/// An amount for each interval.
+#[derive(Clone, Copy)]
+pub(crate) struct Rate {
+    pub amount: Money,
+    pub interval: Interval,
+}
+
+impl Rate {
+    /// Where moving to `other` takes the amount per year. It cross-multiplies, so no rounding can hide a difference.
+    pub fn direction_to(self, other: Self) -> ChangeType {
+        let ((times, over), (other_times, other_over)) = (self.interval.per_year(), other.interval.per_year());
+        let (from, to) = (self.amount.times(times * other_over), other.amount.times(other_times * over));
+        match to.minor_units().cmp(&from.minor_units()) {
+            Ordering::Greater => ChangeType::Upgrade,
+            Ordering::Less => ChangeType::Downgrade,
+            Ordering::Equal => ChangeType::Lateral,
+        }
     }
 }

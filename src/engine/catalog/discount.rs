@@ -1,29 +1,25 @@
 //! Discounts: a percentage or a fixed amount, for good or for a while.
 
-use serde::{Deserialize, Serialize};
-
 use crate::engine::{
     time::{
         calendar::Calendar,
         instant::{Instant, Moment},
     },
-    values::{amount::Amount, currency::Currency, money::Money, percent::Percent, refusal::Refusal, stored},
+    values::{amount::Amount, currency::Currency, money::Money, percent::Percent, refusal::Refusal},
 };
 
 /// What a discount takes off.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Off {
     /// Of every rate plan.
-    Percent(#[serde(with = "stored")] Percent),
+    Percent(Percent),
     /// Of the base plan's period amount, before proration, and not below zero.
-    Amount(#[serde(with = "stored")] Amount),
+    Amount(Amount),
 }
 
 /// How long a discount lasts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Lasts {
     Forever,
@@ -34,8 +30,7 @@ pub enum Lasts {
 }
 
 /// A discount as it is asked for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Coupon {
     pub off: Off,
     pub lasts: Lasts,
@@ -51,11 +46,9 @@ impl Coupon {
 }
 
 /// A discount as a subscription holds it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Discount {
     pub off: Off,
-    #[serde(default, with = "stored")]
     pub ends_at: Option<Instant>,
     /// The periods that it was given for. Its end then moves with a trial or a pause.
     pub periods: Option<i64>,

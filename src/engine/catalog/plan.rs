@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use super::price::{Price, Tariff};
 use crate::engine::{
     time::grid::Interval,
@@ -16,8 +14,7 @@ use crate::engine::{
 };
 
 /// A plan's rank among the plans of one catalog group.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Grade {
     pub(crate) group: Label,
     pub(crate) rank: i32,
@@ -30,8 +27,7 @@ impl Grade {
 }
 
 /// What identifies and ranks a plan, without its prices.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Listing {
     pub id: Id,
     pub name: Label,
@@ -39,9 +35,15 @@ pub(crate) struct Listing {
     pub grade: Option<Grade>,
 }
 
+/// A plan at one interval: what a price is for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Product {
+    pub plan: Id,
+    pub interval: Interval,
+}
+
 /// A plan of the catalog.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Plan {
     pub(crate) listing: Arc<Listing>,
     pub(crate) prices: Vec<Tariff>,
@@ -95,6 +97,12 @@ impl Plan {
             return Err(Refusal::UnknownPlan { pointer: pointer.into(), detail });
         }
         Ok(())
+    }
+
+    /// A copy with the prices of one currency.
+    pub(crate) fn in_currency(&self, currency: Currency) -> Self {
+        let prices = self.prices.iter().filter(|price| price.currency() == currency).cloned().collect();
+        Self { listing: self.listing.clone(), prices, ..*self }
     }
 
     pub(crate) fn listed(&self, currency: Currency, interval: Interval) -> Option<&Tariff> {

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
-use super::tiers::{Tier, Tiers, TiersMode};
+use super::{
+    classify::Rate,
+    tiers::{Tier, Tiers, TiersMode},
+};
 use crate::engine::{
     time::grid::Interval,
     values::{
         currency::Currency, keyword::keywords, money::Money, quantity::Quantity, refusal::Refusal, rounding::Rounding,
-        stored, text::Label,
+        text::Label,
     },
 };
 
@@ -38,12 +39,10 @@ impl Price {
 }
 
 /// A price of either kind: a [`Price`] for each seat, or tiers.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Tariff {
     pub(crate) interval: Interval,
     /// What one seat costs.
-    #[serde(with = "stored")]
     pub(crate) amount: Money,
     pub timing: BillingTiming,
     pub(crate) tiers: Option<Arc<Tiers>>,
@@ -79,6 +78,10 @@ impl Tariff {
             Some(tiers) => tiers.amount(quantity, self.currency()),
             None => self.amount.times(quantity.get().into()),
         }
+    }
+
+    pub(crate) fn rate(&self, seats: Quantity) -> Rate {
+        Rate { amount: self.cost(seats), interval: self.interval }
     }
 
     /// An agreed amount for each seat, in place of this one or its tiers.

@@ -1,12 +1,6 @@
 //! What was agreed for one rate plan. Catalog edits never reach it.
 
-use serde::{Deserialize, Serialize};
-
-use super::{
-    classify::{ChangeType, by_yearly_amount},
-    discount::Off,
-    price::Tariff,
-};
+use super::{classify::Rate, discount::Off, price::Tariff};
 use crate::engine::{
     time::grid::BillingCycle,
     values::{keyword::keywords, money::Money, quantity::Quantity, refusal::Refusal, rounding::Rounding},
@@ -20,8 +14,7 @@ keywords! {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Terms {
     pub price: Tariff,
     pub quantity: Quantity,
@@ -44,10 +37,8 @@ impl Terms {
         }
     }
 
-    /// Where moving to `other` takes the amount per year, before any discount.
-    pub fn direction_to(&self, other: &Self) -> ChangeType {
-        let yearly = |terms: &Self| (terms.period_amount(None), terms.price.interval);
-        by_yearly_amount(yearly(self), yearly(other))
+    pub fn rate(&self, off: Option<Off>) -> Rate {
+        Rate { amount: self.period_amount(off), interval: self.price.interval }
     }
 
     pub fn is_one_time(&self) -> bool {

@@ -1,7 +1,6 @@
 //! Prices that depend on the number of seats.
 
 use rust_decimal::Decimal;
-use serde::{Deserialize, Serialize};
 
 use crate::engine::values::{
     amount::{Amount, scaled},
@@ -11,7 +10,6 @@ use crate::engine::values::{
     quantity::Quantity,
     refusal::Refusal,
     rounding::Rounding,
-    stored,
 };
 
 const MAX_TIERS: usize = 50;
@@ -27,29 +25,24 @@ keywords! {
 }
 
 /// The rate for the seats after the tier before, up to and including `up_to`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tier {
     /// `None` on the last tier.
     pub up_to: Option<i64>,
     /// Up to 12 decimal places.
-    #[serde(with = "stored")]
     pub unit_amount: Amount,
     /// Charged once when the tier is used.
-    #[serde(with = "stored")]
     pub flat_amount: Amount,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Tiers {
     pub mode: TiersMode,
     pub tiers: Vec<Tier>,
 }
 
 /// The seats that one tier prices.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct TierShare {
     pub seats: i64,
     pub tier: Tier,

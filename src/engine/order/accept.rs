@@ -1,89 +1,96 @@
-//! Accepting an order: finding the plans and rate plans that it names, and its instant.
+//! Accepting an order: finding the plans and rate plans that it names.
 
 use uuid::Uuid;
 
-use super::{customer, draft::Context, timing};
+use super::{customer, draft::Context};
 use crate::engine::{
     catalog::plan::{self, Plan},
     request::{
+        accepted::{AcceptedOrder, Step},
         action::{Action, Selector},
-        intent::{Intent, Step},
         options::EffectivePolicy,
-        order::{Order, Slot},
+        order::{Author, Fault, Order},
     },
     state::subscription::Subscription,
-    values::{refusal::Refusal, text::Label},
+    time::instant::Instant,
+    values::{counters::RatePlanKey, refusal::Refusal, text::Label},
 };
 
-/// The order's actions, naming each plan by its id.
-pub(super) fn with_plan_ids(order: &Order, catalog: &[&Plan]) -> Result<Vec<Action>, Refusal> {
-    let mut actions = order.actions.clone();
-    for (index, action) in actions.iter_mut().enumerate() {
-        let key = match action {
-            Action::Change(change) => change.plan.as_mut(),
-            Action::Add(add) => Some(&mut add.plan),
-            _ => None,
-        };
-        if let Some(key) = key {
-            let found = plan::find(catalog, key)
-                .ok_or_else(|| order.kind.blame(index, Refusal::unknown_plan("/plan_id", key)))?;
-            *key = Label::from(&found.listing.id);
-        }
-    }
-    Ok(actions)
-}
-
 impl Subscription {
-    /// For a subscription as of now. Uses up a slot for each add-on.
-    pub(super) fn accept(
-        &mut self,
-        context: Context,
-        order: &Order,
-        actions: Vec<Action>,
-        slot: Slot,
-    ) -> Result<Intent, Refusal> {
-        let mut steps = Vec::with_capacity(actions.len());
-        for (index, action) in actions.into_iter().enumerate() {
-            let slot = match (action.selector(), &action) {
-                (Some(selector), _) => self.select(selector).map_err(|refusal| order.kind.blame(index, refusal))?,
-                (None, Action::Add(_)) => self.slots_used,
-                (None, _) => 0,
-            };
-            self.slots_used = self.slots_used.max(slot + 1);
-            steps.push(Step::new(action, slot));
+    pub(super) fn context<'a>(&'a self, catalog: &'a [&'a Plan], now: Instant, asker: Author) -> Context<'a> {
+        Context { id: &self.id, contract: &self.contract, catalog, now: now.max(self.updated_at), asker }
+    }
+
+    /// Whether this author may put this order to the subscription at all, whatever it would come to.
+    pub(crate) fn admit(&self, order: &Order, catalog: &[&Plan], now: Instant) -> Result<(), Refusal> {
+        let context = self.context(catalog, now, order.author);
+        self.as_of(now).check_admits(context, order).map_err(|fault| order.refusal(fault))
+    }
+
+    /// For a subscription as of now.
+    pub(super) fn check_admits(&self, context: Context, order: &Order) -> Result<(), Fault> {
+        order.faults()?;
+        customer::may_ask(order)?;
+        order.each_action(|action| action.plan().map_or(Ok(()), |key| find(context, key).map(drop)))?;
+        if self.state.ended_at.is_some() && !order.actions.iter().all(Action::works_after_the_end) {
+            return Err(Refusal::SubscriptionEnded.into());
         }
-        let version = self.version + 1;
-        let mut intent = Intent {
-            id: order.id.unwrap_or(Uuid::from_u128(version as u128)),
+        // A customer can keep a hold open for ever, so a batch may schedule a change behind one.
+        if order.author != Author::Batch {
+            self.check_not_held()?;
+        }
+        customer::may_buy(context, order)?;
+        let mut replaced = self.waiting.iter().filter(|waiting| Some(waiting.order.version) == order.replaces);
+        Ok(replaced.try_for_each(|replaced| customer::may_cancel(context, &self.state, &replaced.order))?)
+    }
+
+    /// For a subscription as of now. Uses up a key for each add-on. The result is still to be timed.
+    pub(super) fn accept(&mut self, context: Context, order: &Order) -> Result<AcceptedOrder, Fault> {
+        let mut steps = Vec::with_capacity(order.actions.len());
+        order.each_action(|action| {
+            let key = match (action.selector(), action) {
+                (Some(selector), _) => self.select(selector)?,
+                (None, Action::Add(_)) => self.next_key,
+                (None, _) => RatePlanKey::BASE,
+            };
+            self.next_key = self.next_key.max(key.next());
+            let step = steps.push_mut(Step::new(action.clone(), key));
+            if let Some(named) = step.action.plan_mut() {
+                *named = Label::from(&find(context, named)?.listing.id);
+            }
+            Ok(())
+        })?;
+        let version = self.version.next();
+        Ok(AcceptedOrder {
+            id: order.id.unwrap_or(Uuid::from_u128(version.0 as u128)),
             version,
             revision: version,
-            kind: order.kind,
+            policies: order.policies,
             author: order.author,
-            in_slot: slot != Slot::Ignore,
+            is_pending: order.is_pending,
+            replaces: order.replaces,
             steps,
             plans: customer::with_remembered_prices(context, self),
             proration: order.proration,
             round: order.round,
             policy: EffectivePolicy::Immediately,
             at: context.today(),
-            not_before: None,
+            not_before: context.contract.calendar.resolve_field(order.not_before, "/not_before")?,
             withdraws: Vec::new(),
             displaced_by: None,
-        };
-        timing::decide(context, order, &mut intent, &self.state)?;
-        if !order.keep_pending {
-            intent.withdraws = self.withdrawn_by(context, &intent);
-        }
-        self.put_off_resuming(context, &mut intent);
-        Ok(intent)
+        })
     }
 
     /// A rate plan that is held now; failing that, one that a waiting change brings.
-    fn select(&self, selector: &Selector) -> Result<i32, Refusal> {
+    fn select(&self, selector: &Selector) -> Result<RatePlanKey, Refusal> {
         let select = |rate_plans| selector.select(&self.id, self.version, rate_plans);
         select(&self.state.rate_plans).or_else(|refusal| {
             let brought = self.waiting.iter().find_map(|waiting| select(&waiting.state.rate_plans).ok());
-            brought.filter(|slot| self.state.held(*slot).is_none()).ok_or(refusal)
+            brought.filter(|key| self.state.held(*key).is_none()).ok_or(refusal)
         })
     }
+}
+
+fn find<'a>(context: Context<'a>, id_or_number: &str) -> Result<&'a Plan, Refusal> {
+    plan::find(context.catalog, id_or_number).ok_or_else(|| Refusal::unknown_plan("/plan_id", id_or_number))
 }

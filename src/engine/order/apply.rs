@@ -1,34 +1,32 @@
-//! The engine's one entry point: an order in, a record out.
+//! The engine's one entry point: an order in, a record out. `docs/engine.md` follows an order through it.
 
 use std::sync::Arc;
 
 use super::{
-    accept::with_plan_ids,
     customer,
     draft::Context,
     price::{Pass, price},
     schedule::Schedule,
-    warnings::undone_later,
+    timing,
+    warnings::{periods_since, undone_later},
 };
 use crate::engine::{
     catalog::plan::Plan,
     record::{
-        bill::{Bill, Tab},
+        bill::{Bill, DraftBill},
         change::Record,
     },
     request::{
-        action::Action,
-        change_request::ChangeRequest,
-        intent::Intent,
-        order::{Author, Order, Slot},
+        accepted::AcceptedOrder,
+        order::{Fault, Order},
     },
     state::{
         passage::Effect,
         snapshot::State,
-        subscription::{Priced, Subscription},
+        subscription::{PricedOrder, Subscription},
     },
     time::instant::Instant,
-    values::{money::Money, refusal::Refusal},
+    values::{counters::Version, refusal::Refusal},
 };
 
 const HOLD_SECONDS: i64 = 23 * 3_600;
@@ -48,18 +46,10 @@ pub struct Decision {
     pub(crate) state: State,
     pub(crate) effects: Vec<Effect>,
     /// The waiting changes that it cancelled, which reverting it brings back.
-    pub(crate) cancelled: Vec<Intent>,
+    pub(crate) cancelled: Vec<AcceptedOrder>,
 }
 
 impl Decision {
-    fn warn(&mut self, warnings: Vec<String>) {
-        let waiting = self.next.waiting.iter_mut().find(|waiting| waiting.intent.version == self.record.version);
-        if let Some(waiting) = waiting.filter(|_| !warnings.is_empty()) {
-            Arc::make_mut(waiting).record.warnings.extend_from_slice(&warnings);
-        }
-        self.record.warnings.extend(warnings);
-    }
-
     /// The state that the change builds on: that of a change which waits before it, or else the present one.
     pub(crate) fn built_on<'a>(&'a self, present: &'a State) -> &'a State {
         let mut earlier = self.next.waiting.iter().map(|waiting| &waiting.state);
@@ -80,88 +70,87 @@ impl Subscription {
     ///
     /// Bills that had fallen due by `now` are passed over: to have them, call [`Self::issue_bills`] first.
     pub fn apply(&self, order: &Order, catalog: &[&Plan], now: Instant) -> Result<Decision, Refusal> {
-        order.check()?;
-        customer::may_ask(order)?;
-        let actions = with_plan_ids(order, catalog)?;
-        let mut current = self.as_of(now);
-        let context =
-            Context { id: &self.id, contract: &self.contract, catalog, now: current.updated_at, asker: order.author };
-        if current.state.ended_at.is_some() && actions.iter().any(|action| *action != Action::PayOut) {
-            return Err(Refusal::SubscriptionEnded);
-        }
-        if order.author != Author::Batch {
-            current.check_not_held()?;
-        }
-        let slot = customer::slot_for(context, order, &actions, &current)?;
-        if slot == Slot::MustBeFree && current.settled(now).pending().is_some() {
-            return Err(Refusal::ChangePending);
-        }
-        let intent = current.accept(context, order, actions, slot)?;
-        // A customer can keep a hold open for ever, so a batch may schedule a change behind one.
-        if current.hold.as_ref().is_some_and(|hold| Some(intent.at) < hold.record.expires_at) {
-            return Err(Refusal::ChangeHeld);
-        }
-        let replaced = current.settled(now).pending().filter(|_| intent.in_slot).map(|it| it.intent.version);
-        let taken: Vec<i64> = intent.withdraws.iter().map(|withdrawal| withdrawal.from).chain(replaced).collect();
-
-        let (mut decision, immediate) = current.decide(context, intent)?;
-        customer::judge(context, &current, &decision.next, &taken)?;
-        let before = decision.built_on(&current.state);
-        let warnings = undone_later(context, &decision.next, before, &decision.state);
-        decision.warn(warnings);
-        Ok(match immediate.filter(|_| order.hold) {
-            Some(intent) => current.hold(intent, decision, order.held_from.unwrap_or(context.now)),
-            None => decision,
-        })
+        self.as_of(now).decide(self.context(catalog, now, order.author), order).map_err(|fault| order.refusal(fault))
     }
 
-    /// Also gives back the intent of a change that takes effect now.
-    fn decide(&self, context: Context, mut intent: Intent) -> Result<(Decision, Option<Intent>), Refusal> {
-        let (withdraws, mut pass) = (!intent.withdraws.is_empty(), Pass::First);
-        if intent.at > context.now {
-            match self.schedule(context, intent.clone()) {
-                Err(Refusal::NoChange) if withdraws => pass = Pass::Withdrawing,
-                decision => return Ok((decision?, None)),
+    /// For a subscription as of now.
+    fn decide(mut self, context: Context, asked: &Order) -> Result<Decision, Fault> {
+        self.check_admits(context, asked)?;
+        let mut order = self.accept(context, asked)?;
+        let trial = timing::decide(context, asked.timing, &mut order, &self.state)?;
+        if !asked.keep_pending {
+            order.withdraws = self.withdrawn_by(context, &order);
+        }
+        self.put_off_resuming(context, &mut order);
+        if self.hold.as_ref().is_some_and(|hold| Some(order.at) < hold.record.expires_at) {
+            return Err(Refusal::ChangeHeld.into());
+        }
+        let taken: Vec<Version> = order.withdraws.iter().map(|it| it.from).chain(order.replaces).collect();
+
+        let mut pass = Pass::First;
+        if order.at > context.now {
+            let only_withdraws = (!order.withdraws.is_empty()).then(|| order.clone());
+            match (self.schedule(context, order), only_withdraws) {
+                (Err(Fault { refusal: Refusal::NoChange, .. }), Some(instead)) => order = instead,
+                (decision, _) => return self.judged(context, decision?, &taken),
             }
-            intent.make_immediate(context.today());
+            order.make_immediate(context.today());
+            pass = Pass::Withdrawing;
         }
-        let priced = price(context, intent, self.state.clone(), &Tab::new(self.state.purse), pass)?;
-        let priced = if withdraws { priced } else { priced.or_refuse()? };
-        let intent = priced.intent.clone();
-        Ok((self.bring_in(context, priced)?, Some(intent)))
+        let priced = match trial {
+            Some(trial) => trial.standing_for(order),
+            None => price(context, order, &self.state, &DraftBill::new(self.state.balance), pass)?,
+        };
+        if priced.order.withdraws.is_empty() {
+            priced.check_has_effect()?;
+        }
+        let PricedOrder { order, record, state, .. } = priced;
+        let decision = self.judged(context, self.bring_in(context, &order, record, state)?, &taken)?;
+        Ok(if asked.hold { self.hold(order, decision, asked.held_from.unwrap_or(context.now)) } else { decision })
     }
 
-    /// Prices a move to `target`: an order of one action. See the [module's example](crate::engine).
-    pub fn change_plan(&self, target: &Plan, request: &ChangeRequest, now: Instant) -> Result<Decision, Refusal> {
-        self.apply(&request.to_order(&target.listing)?, &[target], now)
+    /// `taken` lists the waiting changes that the order itself replaces or withdraws from.
+    fn judged(&self, context: Context, mut decision: Decision, taken: &[Version]) -> Result<Decision, Fault> {
+        customer::judge(context, self, &decision.next, taken)?;
+        let warnings = undone_later(context, &decision.next, decision.built_on(&self.state), &decision.state);
+        let waiting = decision.next.waiting.iter_mut().find(|it| it.order.version == decision.record.version);
+        if let Some(waiting) = waiting.filter(|_| !warnings.is_empty()) {
+            Arc::make_mut(waiting).warn(warnings.clone());
+        }
+        decision.record.warnings.extend(warnings);
+        Ok(decision)
     }
 
     pub(super) fn check_not_held(&self) -> Result<(), Refusal> {
         if self.hold.is_some() { Err(Refusal::ChangeHeld) } else { Ok(()) }
     }
 
-    fn schedule(&self, context: Context, intent: Intent) -> Result<Decision, Refusal> {
-        let mut schedule = Schedule::new(context, Self { version: self.version + 1, ..self.clone() });
-        schedule.make_room_for(&intent);
-        schedule.add(intent);
-        let (mut next, shuffle) = schedule.lay_out()?;
+    fn schedule(&self, context: Context, order: AcceptedOrder) -> Result<Decision, Fault> {
+        let mut schedule = Schedule::new(context, self.next_version(self.state.clone()));
+        schedule.make_room_for(&order);
+        schedule.add(order);
+        let (mut next, others) = schedule.lay_out()?;
         customer::remember_prices(context, self, &mut next);
-        let added = next.waiting.iter_mut().find(|waiting| waiting.intent.version == next.version);
-        let Priced { record, state, .. } = Arc::make_mut(added.ok_or(Refusal::NoChange)?);
-        record.displaces = shuffle.displaces;
-        let (record, state) = (record.clone(), state.clone());
-        Ok(Decision { record, bills: Vec::new(), next, state, effects: shuffle.effects, cancelled: shuffle.cancelled })
+        let added = next.waiting.iter_mut().find(|waiting| waiting.order.version == next.version);
+        let added = Arc::make_mut(added.ok_or(Refusal::NoChange)?);
+        added.record.displaces = others.displaces;
+        let (record, state) = (added.record.clone(), added.state.clone());
+        Ok(Decision { record, bills: Vec::new(), next, state, effects: others.effects, cancelled: others.cancelled })
     }
 
     /// Puts a change in force, and bills it together with any periods since it was dated.
-    pub(super) fn bring_in(&self, context: Context, priced: Priced) -> Result<Decision, Refusal> {
-        let Priced { intent, mut record, state, .. } = priced;
-        let mut bills = Vec::from_iter(Bill::of(&record, [self.state.purse, state.purse]));
+    pub(super) fn bring_in(
+        &self,
+        context: Context,
+        order: &AcceptedOrder,
+        mut record: Record,
+        state: State,
+    ) -> Result<Decision, Fault> {
+        let mut bills = Vec::from_iter(Bill::of(&record, self.state.balance, state.balance));
         record.due_now = bills.first().map_or(self.contract.zero(), |bill| bill.total);
-        let next = Self { version: self.version + 1, hold: None, state: state.clone(), ..self.clone() };
-        let mut schedule = Schedule::new(context, next);
-        schedule.make_room_for(&intent);
-        let (mut next, shuffle) = schedule.lay_out()?;
+        let mut schedule = Schedule::new(context, Self { hold: None, ..self.next_version(state.clone()) });
+        schedule.make_room_for(order);
+        let (mut next, others) = schedule.lay_out()?;
         customer::remember_prices(context, self, &mut next);
         if state.moves_by(context.now) {
             let since = state.clone().advance(&self.contract, context.now);
@@ -171,25 +160,18 @@ impl Subscription {
             bills.extend(passage.bills.into_iter().map(|bill| Bill { change_id: Some(record.id), ..bill }));
             next = passage.next;
         }
-        record.displaces = shuffle.displaces;
-        Ok(Decision { record, bills, next, state, effects: shuffle.effects, cancelled: shuffle.cancelled })
+        record.displaces = others.displaces;
+        Ok(Decision { record, bills, next, state, effects: others.effects, cancelled: others.cancelled })
     }
 
     /// Keeps the decision for later and moves nothing. It expires before time could move either subscription, so a
     /// confirmation in time cannot fail.
-    fn hold(&self, intent: Intent, decision: Decision, from: Instant) -> Decision {
+    fn hold(self, order: AcceptedOrder, decision: Decision, from: Instant) -> Decision {
         let Decision { mut record, state, next, cancelled, .. } = decision;
         let boundaries = [self.next_due(), next.as_of(self.updated_at).next_due()];
         record.expires_at = Some(boundaries.into_iter().flatten().fold(from.plus(HOLD_SECONDS), Instant::min));
-        let hold = Priced { intent, record: record.clone(), state: state.clone(), dropped: Vec::new(), idle: false };
-        let next = Self { version: self.version + 1, hold: Some(Arc::new(hold)), ..self.clone() };
+        let hold = Arc::new(PricedOrder::new(order, record.clone(), state.clone()));
+        let next = Self { version: self.version.next(), hold: Some(hold), ..self };
         Decision { record, bills: Vec::new(), next, state, effects: Vec::new(), cancelled }
     }
-}
-
-fn periods_since(due: Money) -> String {
-    format!(
-        "The first interval is already over. The periods since then are billed with this change: after carried credit they come to {due} {} before tax, which only due_now includes.",
-        due.currency()
-    )
 }

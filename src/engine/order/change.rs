@@ -1,14 +1,15 @@
 //! The `change` action.
 
-use super::draft::Draft;
+use super::draft::{Draft, Entry};
 use crate::engine::{
     catalog::{
+        plan::Product,
         price::Tariff,
         terms::{BillingCadence, Terms},
     },
     request::{
-        action::{ChangeAction, Pricing},
-        intent::Step,
+        accepted::Step,
+        action::{Action, ChangeAction, Pricing},
         options::{AnchorMode, Prorate},
     },
     state::rate_plan::RatePlan,
@@ -17,14 +18,14 @@ use crate::engine::{
 };
 
 impl Draft<'_> {
-    pub fn change(&mut self, (action, step): (usize, &Step), change: &ChangeAction) -> Result<(), Refusal> {
-        let held = self.held(step.slot)?.clone();
+    pub fn change(&mut self, entry: Entry, change: &ChangeAction, meant_for: Option<&Product>) -> Result<(), Refusal> {
+        let held = self.held(entry.key)?.clone();
         let plan = match &change.plan {
             Some(key) if **key != *held.plan.id => self.plan(key)?.listing.clone(),
             _ => held.plan.clone(),
         };
         let interval = held.terms.price.interval.overridden(change.period, change.count)?;
-        if step.meant_for.as_ref().is_some_and(|meant| (&meant.0, meant.1) != (&plan.id, interval)) {
+        if meant_for.is_some_and(|meant| (&meant.plan, meant.interval) != (&plan.id, interval)) {
             return Err(Refusal::invalid(
                 "/plan_id",
                 "the price was meant for a plan or an interval that has been left",
@@ -36,24 +37,35 @@ impl Draft<'_> {
             cycle: change.cycle.unwrap_or(held.terms.cycle),
             cadence: change.cadence.unwrap_or(held.terms.cadence),
         };
-        terms.check_limit(self.state.conditions.off(held.slot, self.at))?;
+        terms.check_limit(self.state.conditions.off(held.key, self.order.at))?;
         let billing_anchor = self.billing_anchor(&terms, change)?;
         let ends_trial = change.end_trial && self.state.awaits_first_bill();
         if let Some(number) = &change.number {
-            self.check_number_is_free(number, held.slot)?;
+            self.check_number_is_free(number, held.key)?;
         }
-        if held.slot != 0 {
+        if !held.key.is_base() {
             self.check_base_continues()?;
         }
 
         if ends_trial {
-            self.end_trial_at(self.at, Some(held.slot));
+            self.end_trial_at(self.order.at, Some(held.key));
         }
-        self.enter((action, held.slot), change, billing_anchor);
-        if let Some(changed) = self.state.held_mut(held.slot) {
+        self.enter(Entry { anchor: change.anchor, billing_anchor, prorate: change.prorate, ..entry });
+        if let Some(changed) = self.state.held_mut(held.key) {
             (changed.plan, changed.terms, changed.number) = (plan, terms, change.number.clone().unwrap_or(held.number));
         }
         Ok(())
+    }
+
+    /// Ties a stated price to the plan and interval that it is for. Where the step only restates those, which it `met`,
+    /// it is a change of price alone, and must never move the subscription back to them.
+    pub fn fix_price(&self, step: &mut Step, met: Option<Product>) {
+        let (Action::Change(change), Some(new)) = (&mut step.action, self.state.held(step.key)) else { return };
+        step.meant_for = change.price.map(|_| new.product());
+        if step.meant_for.is_some() && step.meant_for == met && self.before.held(step.key).map(RatePlan::product) == met
+        {
+            (change.plan, change.period, change.count) = (None, None, None);
+        }
     }
 
     /// Staying on the same plan and interval keeps the subscription's own price, even when the plan is archived.
@@ -88,12 +100,14 @@ impl Draft<'_> {
 
     /// A price given for one period is not a customer's to carry into another.
     fn prolongs_a_one_time_plan(&self, held: &RatePlan, change: &ChangeAction) -> bool {
-        let same_span = !self.is_scheduled()
+        let same_span = !self.waits()
             && change.anchor != Some(AnchorMode::Reset)
             && change.prorate != Some(Prorate::Period)
             && change.cycle.is_none_or(|cycle| cycle == held.terms.cycle);
         let stays_one_time = change.cadence != Some(BillingCadence::Recurring);
-        self.author.is_customer() && held.terms.is_one_time() && !(stays_one_time && (same_span || !held.span.begun))
+        self.order.author.is_customer()
+            && held.terms.is_one_time()
+            && !(stays_one_time && (same_span || !held.span.begun))
     }
 
     fn billing_anchor(&self, terms: &Terms, change: &ChangeAction) -> Result<Option<Anchor>, Refusal> {

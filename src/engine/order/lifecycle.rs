@@ -9,19 +9,19 @@ use crate::engine::{
 
 impl Draft<'_> {
     pub fn end(&mut self) {
-        for added in self.state.rate_plans.extract_if(.., |held| self.before.held(held.slot).is_none()) {
+        for added in self.state.rate_plans.extract_if(.., |held| self.before.held(held.key).is_none()) {
             let (name, amount) = (&added.plan.name, added.terms.period_amount(None));
             self.warnings.push(format!(
                 "{name} is not added, and its {amount} {} is not charged, because the same order ends the subscription.",
                 amount.currency()
             ));
         }
-        self.state.ended_at = Some(self.at);
+        self.state.ended_at = Some(self.order.at);
     }
 
     /// Pausing again only moves the date to resume.
     pub fn pause(&mut self, resume_at: Option<Moment>) -> Result<(), Refusal> {
-        let (calendar, at) = (self.contract().calendar, self.at);
+        let (calendar, at) = (self.contract().calendar, self.order.at);
         let resume_at = calendar.resolve_field(resume_at, "/resume_at")?;
         if resume_at.is_some_and(|resume_at| resume_at <= at.max(self.context.now)) {
             let detail = format!("resume_at must be after the pause starts, {}, and in the future", calendar.spell(at));
@@ -39,7 +39,7 @@ impl Draft<'_> {
             // A one-time add-on that ends with the pause has nothing to come back for.
             self.state
                 .rate_plans
-                .retain(|held| held.slot == 0 || !held.span.begun || held.ends_at().is_none_or(|end| at < end));
+                .retain(|held| held.key.is_base() || !held.span.begun || held.ends_at().is_none_or(|end| at < end));
             self.state.pause = pause;
             self.restart_at(resume_at.unwrap_or(at));
         }
@@ -48,7 +48,7 @@ impl Draft<'_> {
 
     pub fn resume(&mut self) -> Result<(), Refusal> {
         self.state.pause.take().ok_or_else(|| Refusal::invalid("/type", "the subscription is not paused"))?;
-        self.restart_at(self.at);
+        self.restart_at(self.order.at);
         Ok(())
     }
 

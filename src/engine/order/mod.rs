@@ -1,4 +1,4 @@
-//! Orders. One is accepted as an intent; its actions edit a draft; and settling the draft prices it.
+//! Orders. One is accepted and timed; its actions edit a draft; and settling the draft prices it.
 
 pub(super) mod accept;
 pub(super) mod add_ons;
@@ -13,10 +13,12 @@ pub(super) mod lifecycle;
 pub(super) mod options;
 pub(super) mod outlook;
 pub(super) mod price;
+pub(super) mod reopen;
 pub(super) mod revert;
 pub(super) mod schedule;
 pub(super) mod settle;
 pub(super) mod terms;
+pub(super) mod timeline;
 pub(super) mod timing;
 pub(super) mod waiting;
 pub(super) mod warnings;

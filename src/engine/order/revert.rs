@@ -15,7 +15,7 @@ use crate::engine::{
         line::{Line, LineKind},
     },
     request::{
-        intent::Intent,
+        accepted::AcceptedOrder,
         options::EffectivePolicy,
         order::{Author, ChangeKind},
     },
@@ -35,7 +35,7 @@ pub(crate) struct Past {
     /// The state that it built on, and the one that it left.
     pub before: State,
     pub after: State,
-    pub cancelled: Vec<Intent>,
+    pub cancelled: Vec<AcceptedOrder>,
 }
 
 impl State {
@@ -53,11 +53,8 @@ impl State {
 impl Subscription {
     pub(crate) fn revert(&self, past: Past, id: Uuid, catalog: &[&Plan], now: Instant) -> Result<Decision, Refusal> {
         let (contract, current, undone) = (&self.contract, self.as_of(now), &past.record);
-        let context = Context { id: &self.id, contract, catalog, now: current.updated_at, asker: Author::Staff };
+        let context = self.context(catalog, now, Author::Staff);
         current.check_not_held()?;
-        if undone.in_slot && current.settled(now).pending().is_some() {
-            return Err(Refusal::NotRevertible("a change is pending: cancel it first"));
-        }
         if current.state.version != undone.version {
             return Err(Refusal::NotRevertible("only the latest applied change can be reverted"));
         }
@@ -68,12 +65,13 @@ impl Subscription {
         }
 
         let lines = [mirrored_lines(undone), undone.supersedes.clone(), renewal].concat();
-        let purses = [current.state.purse, restored.purse];
-        let amounts = mirrored_amounts(undone, &lines, purses.map(|purse| purse.balance));
-        let mut record = reversal(context, undone, &restored, (id, current.version + 1), (lines, amounts));
-        let bills = Vec::from_iter(Bill::of(&record, purses));
+        let (opening, closing) = (current.state.balance, restored.balance);
+        let amounts = mirrored_amounts(undone, &lines, opening.amount, closing.amount);
+        let version = current.version.next();
+        let mut record = Record { id, version, lines, amounts, ..reversal(context, undone, &restored) };
+        let bills = Vec::from_iter(Bill::of(&record, opening, closing));
         record.due_now = bills.first().map_or(contract.zero(), |bill| bill.total);
-        let taken_back = purses[1].balance - purses[0].balance;
+        let taken_back = closing.amount - opening.amount;
         if past.after.ended_at.is_some() && taken_back.exceeds(contract.zero()) {
             record.warnings.push(format!(
                 "The ending left {taken_back} {} of credit, which is taken back from the balance. If it was paid out without a pay_out order, collect it again: no bill does.",
@@ -81,26 +79,20 @@ impl Subscription {
             ));
         }
 
-        let mut schedule = Schedule::new(context, Self { version: record.version, state: restored.clone(), ..current });
+        let mut schedule = Schedule::new(context, current.next_version(restored.clone()));
         schedule.undo(undone.version, past.cancelled);
-        let (next, mut shuffle) = schedule.lay_out()?;
-        shuffle.effects.insert(0, Effect { version: undone.version, revision: undone.version, fate: Fate::Reverted });
-        record.displaces = shuffle.displaces;
-        Ok(Decision { record, bills, next, state: restored, effects: shuffle.effects, cancelled: Vec::new() })
+        let (next, mut others) = schedule.lay_out().map_err(|fault| fault.refusal)?;
+        others.effects.insert(0, Effect { version: undone.version, revision: undone.version, fate: Fate::Reverted });
+        record.displaces = others.displaces;
+        Ok(Decision { record, bills, next, state: restored, effects: others.effects, cancelled: Vec::new() })
     }
 }
 
-fn reversal(
-    context: Context,
-    undone: &Record,
-    restored: &State,
-    (id, version): (Uuid, i64),
-    (lines, amounts): (Vec<Line>, Amounts),
-) -> Record {
-    let (calendar, held) = (context.contract.calendar, restored.held(undone.slot));
+/// All of a reversal but its identity and its money.
+fn reversal(context: Context, undone: &Record, restored: &State) -> Record {
+    let (calendar, held) = (context.contract.calendar, restored.held(undone.key));
     let effective_at = calendar.cut(context.now);
     Record {
-        id,
         kind: ChangeKind::Reversal,
         from_plan_id: undone.to_plan_id.clone(),
         to_plan_id: undone.from_plan_id.clone(),
@@ -119,22 +111,18 @@ fn reversal(
         first_interval_starts: calendar.date_of(effective_at),
         next_interval_starts: calendar.date_of(held.map_or(effective_at, |held| held.span.end)),
         credit_days: 0,
-        amounts,
         due_now: context.contract.zero(),
-        lines,
         warnings: Vec::new(),
         billing_started: undone.billing_started || restored.is_billing(),
         actions: Vec::new(),
         displaces: Vec::new(),
         expires_at: None,
-        version,
         prior_state: undone.version,
-        calendar,
-        slot: undone.slot,
         revision: held.map_or(undone.revision, |held| held.revision),
         terms: held.map_or(&undone.terms, |held| &held.terms).clone(),
-        in_slot: false,
+        is_pending: false,
         supersedes: Vec::new(),
+        ..undone.clone()
     }
 }
 
@@ -150,7 +138,7 @@ fn mirrored_lines(undone: &Record) -> Vec<Line> {
     });
     // Credit that became days of the new plan goes back with those days.
     let days = undone.lines.iter().filter(|line| line.as_days).filter_map(|credit| {
-        let bought = undone.lines.iter().rfind(|line| line.slot == credit.slot)?;
+        let bought = undone.lines.iter().rfind(|line| line.key == credit.key)?;
         let (basis, amount, tax) = (credit.priced(), credit.amount, credit.tax);
         Some(Line { kind: LineKind::Credit, basis, amount, tax, part: 1, whole: 1, working: None, ..bought.clone() })
     });
@@ -162,7 +150,7 @@ fn mirrored_lines(undone: &Record) -> Vec<Line> {
 
 /// What the customer paid goes back as a refund. The rest of the credit lines returns to the balance, which leaves it
 /// as it was before the change.
-fn mirrored_amounts(undone: &Record, lines: &[Line], [opening, closing]: [Money; 2]) -> Amounts {
+fn mirrored_amounts(undone: &Record, lines: &[Line], opening: Money, closing: Money) -> Amounts {
     let (sums, zero) = (Amounts::settle(lines, opening), Money::zero(opening.currency()));
     let net = sums.first_billing + sums.carry_forward - closing;
     let paid = if undone.billing_started { undone.amounts.first_billing } else { zero };

@@ -5,6 +5,7 @@ use crate::engine::{
     catalog::discount::Discount,
     request::action::TermsAction,
     time::{grid::BillingCycle, instant::Instant},
+    values::counters::RatePlanKey,
     values::refusal::Refusal,
 };
 
@@ -17,7 +18,7 @@ impl Draft<'_> {
             None => conditions.discount.filter(|_| !terms.remove_discount),
         };
         if conditions.discount != self.state.conditions.discount
-            && conditions.discount.is_some_and(|new| new.on(true, self.at).is_none())
+            && conditions.discount.is_some_and(|new| new.on(true, self.order.at).is_none())
         {
             return Err(Refusal::invalid("/discount/ends_at", "the discount would be over before it applies"));
         }
@@ -28,13 +29,13 @@ impl Draft<'_> {
             .state
             .rate_plans
             .iter()
-            .try_for_each(|held| held.terms.check_limit(conditions.off(held.slot, self.at)));
+            .try_for_each(|held| held.terms.check_limit(conditions.off(held.key, self.order.at)));
         over_limit.map_err(|refusal| refusal.repointed(|_| "/discount".into()))?;
         if let Some(end) = contract.calendar.resolve_field(terms.trial_end, "/trial_end")? {
             if !self.state.awaits_first_bill() {
                 return Err(Refusal::invalid("/trial_end", "billing has started, so there is no trial to move"));
             }
-            let earliest = contract.start.max(self.at);
+            let earliest = contract.start.max(self.order.at);
             if end < earliest {
                 return Err(Refusal::invalid(
                     "/trial_end",
@@ -50,9 +51,9 @@ impl Draft<'_> {
     }
 
     /// An anchor that was the trial's end moves with it, unless its rate plan is left to a change that sets its own.
-    pub fn end_trial_at(&mut self, end: Instant, except: Option<i32>) {
+    pub fn end_trial_at(&mut self, end: Instant, except: Option<RatePlanKey>) {
         let (calendar, old_end) = (self.contract().calendar, self.restarts_at.unwrap_or(self.state.base().span.start));
-        for held in self.state.rate_plans.iter_mut().filter(|held| Some(held.slot) != except) {
+        for held in self.state.rate_plans.iter_mut().filter(|held| Some(held.key) != except) {
             if held.terms.cycle == BillingCycle::Calendar || held.anchor.at == old_end {
                 held.anchor = held.anchor_at(calendar, end);
             }

@@ -1,20 +1,21 @@
 //! When an order takes effect.
 
 use super::{
-    draft::{Context, Draft},
-    settle::Settling,
+    draft::Context,
+    price::{Pass, price},
 };
 use crate::engine::{
-    catalog::classify::{self, ChangeType, SubType},
-    catalog::plan,
-    record::{bill::Tab, line::Line},
-    request::{
-        action::Action,
-        intent::{Intent, Step},
-        options::{EffectivePolicy, ProrationBehavior, Timing},
-        order::{ChangeKind, Order},
+    catalog::{
+        classify::{self, ChangeType, SubType},
+        plan,
     },
-    state::{rate_plan::RatePlan, snapshot::State},
+    record::{bill::DraftBill, line::Line},
+    request::{
+        accepted::{AcceptedOrder, Step},
+        action::{Action, DefaultTiming},
+        options::{EffectivePolicy, ProrationBehavior, Timing},
+    },
+    state::{rate_plan::RatePlan, snapshot::State, subscription::PricedOrder},
     time::{
         calendar::Calendar,
         instant::{Instant, Moment},
@@ -22,105 +23,106 @@ use crate::engine::{
     values::refusal::Refusal,
 };
 
-/// Sets the intent's policy and instant. `state` is as of now.
-pub(super) fn decide(context: Context, order: &Order, intent: &mut Intent, state: &State) -> Result<(), Refusal> {
-    let (calendar, today) = (context.contract.calendar, intent.at);
+/// Sets the order's policy and instant. `state` is as of now.
+///
+/// A step up is told by pricing the order now. Where that is how it takes effect, the result is returned.
+pub(super) fn decide(
+    context: Context,
+    timing: Timing,
+    order: &mut AcceptedOrder,
+    state: &State,
+) -> Result<Option<PricedOrder>, Refusal> {
+    let today = order.at;
     let ends_trial = state.awaits_first_bill()
-        && intent.actions().any(|action| matches!(action, Action::Change(change) if change.end_trial));
+        && order.actions().any(|action| matches!(action, Action::Change(change) if change.end_trial));
     if ends_trial && context.now < context.contract.start {
         return Err(Refusal::invalid("/end_trial", "the subscription has not started, so no trial is running"));
     }
-    intent.not_before = calendar.resolve_field(order.not_before, "/not_before")?;
-    intent.policy = match order.timing {
-        Timing::ByGrade if intent.not_before.is_some() => EffectivePolicy::EndOfPeriod,
+    let mut trial = None;
+    order.policy = match timing {
+        Timing::ByGrade if order.not_before.is_some() => EffectivePolicy::EndOfPeriod,
         Timing::ByGrade if ends_trial => EffectivePolicy::Immediately,
-        Timing::ByGrade => default_policy(context, intent, state),
+        Timing::ByGrade => default_policy(context, order, state, &mut trial),
         Timing::Immediately => EffectivePolicy::Immediately,
         Timing::EndOfPeriod => EffectivePolicy::EndOfPeriod,
         Timing::On(_) => EffectivePolicy::SpecificDate,
     };
-    intent.at = match (order.timing, intent.policy) {
-        (Timing::On(moment), _) => checked_date(context, intent, state, moment)?,
-        (_, EffectivePolicy::EndOfPeriod) => {
-            let end = period_end(calendar, intent, state, context.now);
-            end.or(intent.not_before.filter(|date| *date > context.now)).unwrap_or(today)
-        }
-        _ => today,
-    };
-    if ends_trial && intent.at != today {
+    if let Timing::On(moment) = timing {
+        order.at = checked_date(context, order, state, moment)?;
+    } else if order.policy == EffectivePolicy::EndOfPeriod {
+        let end = period_end(context.contract.calendar, order, state, context.now);
+        order.at = end.or(order.not_before.filter(|date| *date > context.now)).unwrap_or(today);
+    }
+    if ends_trial && order.at != today {
         return Err(Refusal::invalid("/end_trial", "end_trial starts billing now, so the change must be immediate"));
     }
     // Before billing starts the plan is swapped at once: waiting would change no amount.
-    if intent.actions().all(Action::is_swap)
-        && !state.is_billing()
-        && intent.at <= state.base().span.start
-        && state.held(intent.timing_slot()).is_some()
-    {
-        intent.at = today;
+    let is_before_billing = !state.is_billing() && order.at <= state.base().span.start;
+    if is_before_billing && order.actions().all(Action::is_swap) && state.held(order.timed_by()).is_some() {
+        order.at = today;
     }
-    if intent.author.is_customer()
-        && intent.policy != EffectivePolicy::EndOfPeriod
-        && !is_step_up(context, intent, state).unwrap_or(true)
-    {
-        return Err(Refusal::forbidden(
-            "/change_at",
-            "this change is no step up, so a customer's waits for the period's end",
-        ));
+    if order.author.is_customer() && timing == Timing::Immediately && state.is_billing() {
+        trial = changes_made_now(context, order, state);
+        if trial.as_ref().is_some_and(|trial| !is_step_up(state, trial)) {
+            let detail = "this change is no step up, so a customer's waits for the period's end";
+            return Err(Refusal::forbidden("/change_at", detail));
+        }
     }
-    Ok(())
+    Ok(trial.filter(|trial| order.at == today && order.prorates() && trial.order.steps.len() == order.steps.len()))
 }
 
 /// An order waits if any of its actions would.
-fn default_policy(context: Context, intent: &Intent, state: &State) -> EffectivePolicy {
-    let grade = |step: &Step| {
-        let Action::Change(change) = &step.action else { return None };
-        let target = change.plan.as_ref().and_then(|key| plan::find(context.catalog, key));
-        let by_grade =
-            state.held(step.slot).zip(target).map(|(held, target)| classify::by_grade(&held.plan, &target.listing));
-        change.by_grade.then(|| change.sub_type.or(by_grade).unwrap_or(SubType::PlanChanged))
-    };
-    let needs_step_up = |step: &Step| {
-        matches!(step.action, Action::Change(_)) && (intent.author.is_customer() || grade(step).is_none())
-    };
-    let waits = |step: &Step| {
-        matches!(step.action, Action::Remove(_) | Action::End | Action::Pause { .. })
-            || grade(step) == Some(SubType::Downgrade)
-    };
-    if intent.steps.iter().any(waits)
-        || (intent.steps.iter().any(needs_step_up) && !is_step_up(context, intent, state).unwrap_or(false))
-    {
-        return EffectivePolicy::EndOfPeriod;
-    }
-    match (intent.kind, intent.steps.first().and_then(grade)) {
-        (ChangeKind::PlanChange, Some(SubType::Crossgrade | SubType::PlanChanged)) => EffectivePolicy::SpecificDate,
-        _ => EffectivePolicy::Immediately,
-    }
-}
-
-/// Whether every rate plan that the intent changes steps up, judged by making those changes now.
-fn is_step_up(context: Context, intent: &Intent, state: &State) -> Result<bool, Refusal> {
-    if !state.is_billing() {
-        return Ok(true);
-    }
-    let mut draft =
-        Draft::new(context, (intent.author, intent.version), intent.plans.clone(), state.clone(), context.today());
-    for (index, step) in intent.steps.iter().enumerate() {
-        if let Action::Change(change) = &step.action {
-            draft.change((index, step), change)?;
+fn default_policy(
+    context: Context,
+    order: &AcceptedOrder,
+    state: &State,
+    trial: &mut Option<PricedOrder>,
+) -> EffectivePolicy {
+    let mut needs_step_up = false;
+    for step in &order.steps {
+        match step.action.default_timing() {
+            DefaultTiming::Now => {}
+            DefaultTiming::PeriodEnd => return EffectivePolicy::EndOfPeriod,
+            DefaultTiming::ByGrade if grade(context, step, state) == SubType::Downgrade => {
+                return EffectivePolicy::EndOfPeriod;
+            }
+            DefaultTiming::ByGrade => needs_step_up |= order.author.is_customer(),
+            DefaultTiming::ByStepUp => needs_step_up = true,
         }
     }
-    let prorated = Intent {
-        proration: ProrationBehavior::CreateProrations,
-        steps: Vec::new(),
-        plans: Vec::new(),
-        withdraws: Vec::new(),
-        ..*intent
+    if needs_step_up && state.is_billing() {
+        *trial = changes_made_now(context, order, state).filter(|trial| is_step_up(state, trial));
+        if trial.is_none() {
+            return EffectivePolicy::EndOfPeriod;
+        }
+    }
+    // Zuora's word for a change that is neither up nor down.
+    let is_level = |step: &Step| {
+        step.action.default_timing() == DefaultTiming::ByGrade && grade(context, step, state) != SubType::Upgrade
     };
-    let settlement = Settling::run(&mut draft, &prorated, &Tab::new(state.purse))?;
-    let steps_up = |slot: &i32| {
-        state.held(*slot).zip(draft.state.held(*slot)).is_some_and(|(old, new)| steps_up(old, new, &settlement.lines))
-    };
-    if settlement.touched.is_empty() { Err(Refusal::NoChange) } else { Ok(settlement.touched.iter().all(steps_up)) }
+    if order.policies.restates && order.steps.first().is_some_and(is_level) {
+        return EffectivePolicy::SpecificDate;
+    }
+    EffectivePolicy::Immediately
+}
+
+fn grade(context: Context, step: &Step, state: &State) -> SubType {
+    let stated = if let Action::Change(change) = &step.action { change.sub_type } else { None };
+    let target = step.action.plan().and_then(|id| plan::find(context.catalog, id));
+    let by_grade = state.held(step.key).zip(target).map(|(held, to)| classify::by_grade(&held.plan, &to.listing));
+    stated.or(by_grade).unwrap_or(SubType::PlanChanged)
+}
+
+/// The order's `change` actions, prorated. `None` if they are refused, or alter nothing.
+fn changes_made_now(context: Context, order: &AcceptedOrder, state: &State) -> Option<PricedOrder> {
+    let mut changes = AcceptedOrder { proration: ProrationBehavior::CreateProrations, ..order.clone() };
+    changes.steps.retain(|step| matches!(step.action, Action::Change(_)));
+    price(context, changes, state, &DraftBill::new(state.balance), Pass::First).ok().filter(|priced| !priced.idle)
+}
+
+fn is_step_up(before: &State, trial: &PricedOrder) -> bool {
+    let mut changed = trial.state.rate_plans.iter().filter(|new| new.revision == trial.order.version);
+    changed.all(|new| before.held(new.key).is_some_and(|old| steps_up(old, new, &trial.record.lines)))
 }
 
 /// Nothing falls, it charges at least what it credits, and the amount per year or the interval rises. A charge in
@@ -131,46 +133,42 @@ fn steps_up(old: &RatePlan, new: &RatePlan, lines: &[Line]) -> bool {
         && new.terms.quantity >= old.terms.quantity
         && length.is_ge();
     let net = |line: &Line| if line.as_days { -line.amount } else { line.signed() }.minor_units();
-    let pays = lines.iter().filter(|line| line.slot == old.slot).map(net).sum::<i128>() >= 0;
-    nothing_falls && pays && (length.is_gt() || old.terms.direction_to(&new.terms) == ChangeType::Upgrade)
+    let pays = lines.iter().filter(|line| line.key == old.key).map(net).sum::<i128>() >= 0;
+    let rises = old.terms.rate(None).direction_to(new.terms.rate(None)) == ChangeType::Upgrade;
+    nothing_falls && pays && (length.is_gt() || rises)
 }
 
-/// The end of the intent's period that comes after `after`, and not before its date. A subscription at rest has none.
-pub(super) fn period_end(calendar: Calendar, intent: &Intent, state: &State, after: Instant) -> Option<Instant> {
-    let held = state.held(intent.timing_slot()).unwrap_or(state.base());
-    let from = intent.not_before.map_or(after.plus(1), |date| date.max(after.plus(1)));
+/// The end of the order's period that comes after `after`, and not before its date. A subscription at rest has none.
+pub(super) fn period_end(calendar: Calendar, order: &AcceptedOrder, state: &State, after: Instant) -> Option<Instant> {
+    let held = state.held(order.timed_by()).unwrap_or(state.base());
+    let from = order.not_before.map_or(after.plus(1), |date| date.max(after.plus(1)));
     let end = held.period_end_from(calendar, from).filter(|_| !state.is_at_rest())?;
     // An add-on that is to be removed goes when the subscription does, if that is sooner.
-    let removes = matches!(intent.actions().next(), Some(Action::Remove(_)));
+    let removes = matches!(order.actions().next(), Some(Action::Remove(_)));
     Some(state.ends_at().filter(|last| removes && from <= *last).map_or(end, |last| last.min(end)))
 }
 
 /// A date may go back to the start of the current period of every rate plan that the order settles, but not before the
 /// last change.
-fn checked_date(context: Context, intent: &Intent, state: &State, moment: Moment) -> Result<Instant, Refusal> {
+fn checked_date(context: Context, order: &AcceptedOrder, state: &State, moment: Moment) -> Result<Instant, Refusal> {
     let calendar = context.contract.calendar;
     let at = calendar.resolve(moment).map_err(|refusal| refusal.under("/effective_date"))?;
-    let settles_all =
-        intent.actions().any(|action| matches!(action, Action::End | Action::Pause { .. } | Action::SetTerms(_)));
+    let settles_all = order.actions().any(Action::settles_every_rate_plan);
     let is_settled = |held: &&RatePlan| {
         settles_all
-            || intent.steps.iter().any(|step| step.slot == held.slot || (held.slot == 0 && intent.adds(step.slot)))
+            || order.steps.iter().any(|step| step.key == held.key || (held.key.is_base() && order.adds(step.key)))
     };
-    let start = |held: &RatePlan| if held.span.begun { held.span.start } else { context.contract.start.min(intent.at) };
+    let start = |held: &RatePlan| if held.span.begun { held.span.start } else { context.contract.start.min(order.at) };
     let limits = [
         (state.lapsed_at.filter(|_| settles_all), "the end of a one-time add-on"),
         (state.rate_plans.iter().filter(is_settled).map(start).max(), "the current period's start"),
         (state.last_change_at.max(state.ended_at), "the last change"),
     ];
-    match limits
-        .into_iter()
-        .filter_map(|(limit, what)| Some((limit.filter(|limit| at < *limit)?, what)))
-        .max_by_key(|(limit, _)| *limit)
-    {
-        Some((limit, what)) => Err(Refusal::invalid(
-            "/effective_date",
-            format!("{} is before {what}, {}", calendar.spell(at), calendar.spell(limit)),
-        )),
-        None => Ok(at),
+    match limits.into_iter().max_by_key(|(limit, _)| *limit) {
+        Some((Some(limit), what)) if at < limit => {
+            let detail = format!("{} is before {what}, {}", calendar.spell(at), calendar.spell(limit));
+            Err(Refusal::invalid("/effective_date", detail))
+        }
+        _ => Ok(at),
     }
 }

@@ -4,8 +4,8 @@ use super::draft::{Context, Draft};
 use crate::engine::{
     catalog::discount::{Discount, Off},
     request::{
+        accepted::AcceptedOrder,
         action::{Action, ChangeAction, Pricing},
-        intent::Intent,
     },
     state::{contract::Contract, rate_plan::RatePlan, snapshot::State, subscription::Subscription},
     time::instant::Instant,
@@ -24,7 +24,7 @@ pub(super) fn discount_in_words(contract: &Contract, discount: Discount) -> Stri
 
 impl Draft<'_> {
     pub fn warn_of_a_replaced_discount(&mut self, new: Option<Discount>) {
-        let old = self.state.conditions.discount.filter(|old| old.on(true, self.at).is_some());
+        let old = self.state.conditions.discount.filter(|old| old.on(true, self.order.at).is_some());
         if let Some((old, new)) = old.zip(new).filter(|(old, new)| old != new) {
             let (contract, listed) = (self.contract(), self.state.base().terms.period_amount(None));
             self.warnings.push(format!(
@@ -53,8 +53,8 @@ impl Draft<'_> {
         let (contract, conditions) = (self.contract(), self.state.conditions);
         let is_carried = conditions.discount == self.before.conditions.discount && self.state.ended_at.is_none();
         let Some(discount) = conditions.discount.filter(|it| is_carried && it.periods.is_some()) else { return };
-        for (old, new) in self.before.rate_plans.iter().filter_map(|old| Some((old, self.state.held(old.slot)?))) {
-            let off = conditions.off(new.slot, new.span.start);
+        for (old, new) in self.before.rate_plans.iter().filter_map(|old| Some((old, self.state.held(old.key)?))) {
+            let off = conditions.off(new.key, new.span.start);
             if off.is_some() && new.terms.price.interval.cmp_length(old.terms.price.interval).is_gt() {
                 let taken = |held: &RatePlan| held.terms.period_amount(None) - held.terms.period_amount(off);
                 self.warnings.push(format!(
@@ -71,12 +71,19 @@ impl Draft<'_> {
     }
 }
 
+pub(super) fn periods_since(due: Money) -> String {
+    format!(
+        "The first interval is already over. The periods since then are billed with this change: after carried credit they come to {due} {} before tax, which only due_now includes.",
+        due.currency()
+    )
+}
+
 /// A sentence for each later change that will undo what an order does. The order took `before` to `after`.
 pub(super) fn undone_later(context: Context, next: &Subscription, before: &State, after: &State) -> Vec<String> {
-    let place = next.waiting.iter().position(|waiting| waiting.intent.version == after.version);
+    let place = next.waiting.iter().position(|waiting| waiting.order.version == after.version);
     let (mut met, mut warnings) = (after, Vec::new());
     for later in &next.waiting[place.map_or(0, |place| place + 1)..] {
-        let undone = undoes(before, after, met, &later.state, &later.intent);
+        let undone = undoes(before, after, met, &later.state, &later.order);
         if !undone.is_empty() {
             let day = context.contract.calendar.spell(later.at());
             warnings.push(format!("A change that waits for {day} still goes ahead, and {}.", undone.join(" and ")));
@@ -87,13 +94,13 @@ pub(super) fn undone_later(context: Context, next: &Subscription, before: &State
 }
 
 /// What a later change, which takes `met` to `left`, does to the things that the order altered.
-fn undoes(before: &State, after: &State, met: &State, left: &State, later: &Intent) -> Vec<String> {
+fn undoes(before: &State, after: &State, met: &State, left: &State, later: &AcceptedOrder) -> Vec<String> {
     fn is_undone<T: PartialEq>([before, after, met, left]: [T; 4]) -> bool {
         before != after && met == after && left != met
     }
     let states = [before, after, met, left];
     let has = |state: &State, held: &RatePlan| {
-        state.held(held.slot).is_some_and(|it| it.terms == held.terms && it.plan.id == held.plan.id)
+        state.held(held.key).is_some_and(|it| it.terms == held.terms && it.plan.id == held.plan.id)
     };
     let altered: Vec<&RatePlan> = after.rate_plans.iter().filter(|held| !has(before, held)).collect();
     let resumes = before.pause.is_some() && after.pause.is_none();
@@ -102,13 +109,13 @@ fn undoes(before: &State, after: &State, met: &State, left: &State, later: &Inte
         return Vec::from_iter((resumes || !altered.is_empty()).then(|| what.into()));
     }
     let mut undone = Vec::new();
-    for held in altered.into_iter().filter(|held| met.held(held.slot).is_some()) {
-        let Some(new) = left.held(held.slot) else {
+    for held in altered.into_iter().filter(|held| met.held(held.key).is_some()) {
+        let Some(new) = left.held(held.key) else {
             undone.push(format!("removes {}", held.plan.name));
             continue;
         };
-        let rate_plans = states.map(|state| state.held(held.slot));
-        let sets_price = later.steps.iter().filter(|step| step.slot == held.slot).any(|step| {
+        let rate_plans = states.map(|state| state.held(held.key));
+        let sets_price = later.steps.iter().filter(|step| step.key == held.key).any(|step| {
             matches!(
                 step.action,
                 Action::Change(ChangeAction { price: Some(Pricing::UnitAmount(_) | Pricing::Catalog), .. })

@@ -1,10 +1,10 @@
 //! No sequence of a customer's requests creates credit, or escapes a price that staff have set.
 
 use super::{
-    dice::{Dice, for_each_seed},
+    dice::{Dice, for_each_tape},
     history::{DAY, Market},
 };
-use crate::engine::*;
+use crate::{compat::request::Request, engine::*};
 
 const CUSTOMER: Author = Author::Customer { may_end: true };
 
@@ -22,7 +22,7 @@ enum Bargain {
     Rise,
 }
 
-fn request(dice: &mut Dice, market: &Market, standing: &Standing) -> Order {
+fn request(dice: &mut Dice, market: &Market, standing: &Standing) -> Request {
     let mut change = || {
         let selector = Selector::numbered(dice.pick(&standing.rate_plans).number);
         let more = i64::from(standing.rate_plans[0].quantity.get()) + 1;
@@ -37,9 +37,13 @@ fn request(dice: &mut Dice, market: &Market, standing: &Standing) -> Order {
     let order = match dice.within(0..100) {
         ..4 => Order::new(vec![Action::End]),
         4..20 => Order::new(vec![one, other]),
-        20..50 => Order { kind: ChangeKind::PlanChange, slot: Slot::shared(dice.chance(70)), ..Order::new(vec![one]) },
+        20..50 => return Request::single(ChangeKind::PlanChange, timed(Order::new(vec![one]), dice), dice.chance(70)),
         _ => Order::new(vec![one]),
     };
+    timed(order, dice).into()
+}
+
+fn timed(order: Order, dice: &mut Dice) -> Order {
     Order {
         author: CUSTOMER,
         timing: dice.pick(&[Timing::ByGrade, Timing::ByGrade, Timing::Immediately, Timing::EndOfPeriod]),
@@ -86,7 +90,7 @@ fn subscribe(dice: &mut Dice, market: &Market, bargain: Bargain, now: Instant) -
     let order = Order {
         author,
         timing: Timing::EndOfPeriod,
-        slot: dice.pick(&[Slot::Ignore, Slot::MustBeFree]),
+        is_pending: dice.chance(50),
         ..Order::new(vec![Action::Change(change)])
     };
     // Its first bill is still to be issued.
@@ -110,7 +114,7 @@ fn catalog_rate(market: &Market, calendar: Calendar, held: &RatePlan, at: Instan
 #[test]
 fn no_request_creates_credit_or_escapes_a_price() {
     let (mut accepted, mut forbidden) = (0, 0);
-    for_each_seed(|dice| {
+    for_each_tape(|dice| {
         let market = Market::draw(dice, false);
         let bargain = dice.pick(&[
             Bargain::None,
@@ -132,7 +136,7 @@ fn no_request_creates_credit_or_escapes_a_price() {
                 Some(waiting) => {
                     subscription.cancel_as(CUSTOMER, dice.pick(&waiting).record.id, &catalog, now).map(|it| it.next)
                 }
-                None => subscription.apply(&request(dice, &market, &subscription.standing(now)), &catalog, now).map(
+                None => request(dice, &market, &subscription.standing(now)).apply(&subscription, &catalog, now).map(
                     |decision| {
                         decision.bills.iter().for_each(|bill| paid += bill.amount_due.minor_units());
                         lines += decision.record.lines.len() as i128;
@@ -161,16 +165,16 @@ fn no_request_creates_credit_or_escapes_a_price() {
             while now < until {
                 let passage = subscription.issue_bills(now, usize::MAX);
                 subscription = passage.next;
-                risen |= passage.effects.iter().any(|effect| effect.version == 2);
+                risen |= passage.effects.iter().any(|effect| effect.version == Version(2));
                 assert!(
                     passage.bills.iter().all(|bill| bill.carry_forward.is_zero())
-                        && subscription.state.purse.balance.is_zero(),
+                        && subscription.state.balance.amount.is_zero(),
                     "credit was created"
                 );
                 paid += passage.bills.iter().map(|bill| bill.amount_due.minor_units()).sum::<i128>();
                 let next = subscription.next_due().map_or(until, |due| due.min(until));
                 for held in subscription.state.rate_plans.iter().filter(|_| subscription.state.ended_at.is_none()) {
-                    let is_bargain = held.slot == 0
+                    let is_bargain = held.key.is_base()
                         && held.terms.price.amount.minor_units() == 1
                         && held.terms.price.tiers.is_none();
                     assert!(!is_bargain || now < bargain_ends, "the bargain outlived its month");
@@ -192,8 +196,5 @@ fn no_request_creates_credit_or_escapes_a_price() {
             );
         }
     });
-    assert!(
-        accepted.min(forbidden) >= 1000 || std::env::var("PROPTEST_SEED").is_ok(),
-        "{accepted} accepted and {forbidden} forbidden"
-    );
+    assert!(accepted.min(forbidden) >= 1000, "{accepted} accepted and {forbidden} forbidden");
 }

@@ -1,39 +1,55 @@
-//! Seeded chance. A history depends on what the subscription holds at each step, so it is drawn as it is played.
+//! Seeded chance. A history depends on what the subscription holds at each step, so it is drawn as it is played, from a
+//! tape of numbers. proptest shrinks the tape of a history that fails, and a smaller number is the plainer choice.
 
-pub struct Dice(u64);
+use std::cell::RefCell;
 
-/// Runs the check once for each seed, and names the one that fails.
-pub fn for_each_seed(mut check: impl FnMut(&mut Dice)) {
-    struct Named(u64);
-    impl Drop for Named {
-        fn drop(&mut self) {
-            if std::thread::panicking() {
-                println!("seed {} fails; run it alone with PROPTEST_SEED", self.0);
-            }
-        }
+use proptest::{
+    collection::vec,
+    num::u32::ANY,
+    test_runner::{Config, RngSeed, TestError, TestRunner},
+};
+
+pub struct Dice(std::iter::Cycle<std::vec::IntoIter<u32>>);
+
+/// `PROPTEST_CASES` and `PROPTEST_SEED` give more histories, or others.
+pub fn runner(cases: u32) -> TestRunner {
+    let setting = |name, default| std::env::var(name).map_or(default, |number| number.parse().unwrap());
+    TestRunner::new(Config {
+        cases: setting("PROPTEST_CASES", cases),
+        rng_seed: RngSeed::Fixed(setting("PROPTEST_SEED", 1).into()),
+        max_shrink_iters: 20_000,
+        failure_persistence: None,
+        ..Config::default()
+    })
+}
+
+/// Runs the check on many tapes. It ends on the plainest one that fails, and then says what was played.
+pub fn for_each_tape(check: impl FnMut(&mut Dice)) {
+    let check = RefCell::new(check);
+    let play = |tape: Vec<u32>| check.borrow_mut()(&mut Dice(tape.into_iter().cycle()));
+    let outcome = runner(400).run(&vec(ANY, 1500), |tape| {
+        play(tape);
+        Ok(())
+    });
+    if let Err(TestError::Fail(_, tape)) = &outcome {
+        IS_TELLING.set(true);
+        play(tape.clone());
     }
-    let setting = |name| std::env::var(name).ok().map(|number| number.parse().unwrap());
-    for seed in setting("PROPTEST_SEED").map_or(0..setting("PROPTEST_CASES").unwrap_or(400), |seed| seed..seed + 1) {
-        let _named = Named(seed);
-        check(&mut Dice(seed));
-    }
+    outcome.unwrap();
+}
+
+thread_local! {
+    pub static IS_TELLING: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
 }
 
 impl Dice {
-    /// SplitMix64.
-    fn roll(&mut self) -> u64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        mixed ^ (mixed >> 31)
-    }
-
     pub fn within(&mut self, range: std::ops::Range<i64>) -> i64 {
-        range.start + (self.roll() % range.end.abs_diff(range.start)) as i64
+        let share = u128::from(self.0.next().unwrap()) * u128::from(range.end.abs_diff(range.start));
+        range.start + (share >> 32) as i64
     }
 
     pub fn chance(&mut self, percent: i64) -> bool {
-        self.within(0..100) < percent
+        self.within(0..100) >= 100 - percent
     }
 
     pub fn pick<T: Clone>(&mut self, choices: &[T]) -> T {

@@ -20,7 +20,7 @@ pub struct Player<'a> {
     pub subscription: Subscription,
     pub now: Instant,
     /// What the store would keep of each change, by version.
-    past: HashMap<i64, (Record, State, Vec<Intent>)>,
+    past: HashMap<Version, (Record, State, Vec<AcceptedOrder>)>,
     origin: State,
 }
 
@@ -69,14 +69,14 @@ impl<'a> Player<'a> {
                 let kept = self.past.get_mut(&waiting.record.version).unwrap();
                 (kept.0, kept.1) = (waiting.record.clone(), waiting.state.clone());
             }
-            if std::env::var("PROPTEST_SEED").is_ok() {
+            if super::dice::IS_TELLING.get() {
                 self.tell(&made);
             }
             watch(&before, &made, self);
         }
     }
 
-    /// Prints a move, for whoever studies one seed.
+    /// Prints a move, for whoever studies a failure.
     fn tell(&self, made: &Move) {
         match made {
             Move::Ordered(order, _) => println!("{}: {}", self.now, serde_json::json!(order)),
@@ -90,7 +90,7 @@ impl<'a> Player<'a> {
         for record in applied.into_iter().chain(self.subscription.waiting(self.now)) {
             println!(
                 "  {} at {}: {:?}",
-                record.version,
+                record.version.0,
                 record.effective_at,
                 record.lines.iter().map(|line| &line.description).collect::<Vec<_>>()
             );

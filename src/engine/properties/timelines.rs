@@ -6,7 +6,7 @@ use rust_decimal::Decimal;
 use uuid::Uuid;
 
 use super::{
-    dice::{Dice, for_each_seed},
+    dice::{Dice, for_each_tape},
     history::{DAY, Market},
     ledger::{Due, Ledger},
     player::{Move, Player},
@@ -78,7 +78,7 @@ impl Books<'_> {
 
 #[test]
 fn the_bills_come_to_the_value_of_the_time_and_its_tax() {
-    for_each_seed(|dice| {
+    for_each_tape(|dice| {
         let market = Market::draw(dice, false);
         let now = market.first_instant(dice);
         let signup = market.signup(dice, now);
@@ -86,7 +86,7 @@ fn the_bills_come_to_the_value_of_the_time_and_its_tax() {
         let ledger = Ledger::open(&market.plans, &signup, now.seconds());
         let mut books = Books { ledger, earlier: Vec::new(), orders: HashMap::new(), waiting: Vec::new() };
         // A subscription that ended before it was created may open with credit from its add-ons.
-        let opening = player.subscription.state.purse;
+        let opening = player.subscription.state.balance;
         let (mut cash, mut tax, mut lines) = (-opening.held(), opening.tax.times(0), signup.add_ons.len() + 1);
         player.play(dice, |before, made, player| {
             let now = player.now.seconds();
@@ -96,8 +96,8 @@ fn the_bills_come_to_the_value_of_the_time_and_its_tax() {
                 Move::Ordered(order, decision) => {
                     let (id, at) = (decision.record.id, books.ledger.instant_of(order, now));
                     let only_withdraws = decision.record.lines.is_empty()
-                        && State { version: 0, priced_through: player.now, ..decision.state.clone() }
-                            == State { version: 0, priced_through: player.now, ..before.state.clone() };
+                        && State { version: Version::NONE, priced_through: player.now, ..decision.state.clone() }
+                            == State { version: Version::NONE, priced_through: player.now, ..before.state.clone() };
                     if only_withdraws && decision.record.effective_at <= player.now {
                         books.earlier.push(books.ledger.clone());
                     } else if decision.record.effective_at > player.now {
@@ -129,7 +129,7 @@ fn the_bills_come_to_the_value_of_the_time_and_its_tax() {
                 );
                 (cash, tax, lines) = (cash + bill.total, tax + bill.net_tax, lines + bill.lines.len());
             }
-            let billed = [cash + player.subscription.state.purse.held() - tax, tax];
+            let billed = [cash + player.subscription.state.balance.held() - tax, tax];
             let allowed = Decimal::new(lines as i64, market.currency.digits());
             for (billed, exact) in billed.into_iter().zip(books.ledger.value) {
                 assert!(
@@ -143,7 +143,7 @@ fn the_bills_come_to_the_value_of_the_time_and_its_tax() {
 
 #[test]
 fn the_upcoming_bills_are_exactly_those_that_are_then_issued() {
-    for_each_seed(|dice| {
+    for_each_tape(|dice| {
         play(dice, false, |before, made, player| {
             let Move::Waited(bills) = made else { return };
             let started = before.issue_bills(before.updated_at, usize::MAX).bills;
@@ -158,7 +158,7 @@ fn the_upcoming_bills_are_exactly_those_that_are_then_issued() {
 #[test]
 fn a_change_that_was_priced_again_equals_the_same_one_accepted_afresh() {
     let mut compared = 0;
-    for_each_seed(|dice| {
+    for_each_tape(|dice| {
         let mut orders = HashMap::new();
         play(dice, false, |_, made, Player { subscription, market, now, .. }| {
             if let Move::Ordered(order, decision) = made {
@@ -171,10 +171,10 @@ fn a_change_that_was_priced_again_equals_the_same_one_accepted_afresh() {
                 && waiting.iter().all(|it| {
                     it.dropped.is_empty() && !it.state.is_at_rest() || waiting.len() == 1 && it.dropped.is_empty()
                 });
-            if !is_comparable || waiting.iter().all(|waiting| waiting.intent.revision == waiting.intent.version) {
+            if !is_comparable || waiting.iter().all(|waiting| waiting.order.revision == waiting.order.version) {
                 return;
             }
-            let mut afresh = Subscription { waiting: Vec::new(), dormant: Vec::new(), ..subscription.clone() };
+            let mut afresh = Subscription { waiting: Vec::new(), displaced: Vec::new(), ..subscription.clone() };
             for old in &waiting {
                 let order = Order {
                     id: Some(old.record.id),
@@ -207,12 +207,12 @@ fn a_change_that_was_priced_again_equals_the_same_one_accepted_afresh() {
             compared += 1;
         });
     });
-    assert!(compared >= 100 || std::env::var("PROPTEST_SEED").is_ok(), "{compared}");
+    assert!(compared >= 100, "{compared}");
 }
 
 #[test]
 fn an_order_and_its_revert_leave_the_timeline_as_it_was() {
-    for_each_seed(|dice| {
+    for_each_tape(|dice| {
         play(dice, false, |before, made, player| {
             let (Move::Ordered(_, decision), now) = (made, player.now) else { return };
             if decision.record.effective_at > now {
@@ -235,7 +235,7 @@ fn an_order_and_its_revert_leave_the_timeline_as_it_was() {
 
 #[test]
 fn a_hold_moves_nothing_and_its_confirmation_is_the_order() {
-    for_each_seed(|dice| {
+    for_each_tape(|dice| {
         play(dice, false, |before, made, Player { market, now, .. }| {
             let Move::Ordered(order, decision) = made else { return };
             let held = before.apply(&Order { hold: true, ..order.clone() }, &market.catalog(), *now).unwrap();
@@ -254,7 +254,7 @@ fn a_hold_moves_nothing_and_its_confirmation_is_the_order() {
 
 #[test]
 fn a_saved_subscription_loads_as_it_was() {
-    for_each_seed(|dice| {
+    for_each_tape(|dice| {
         play(dice, false, |_, _, Player { subscription, .. }| {
             assert_eq!(
                 serde_json::from_str::<Subscription>(&serde_json::to_string(subscription).unwrap()).unwrap(),
@@ -266,7 +266,7 @@ fn a_saved_subscription_loads_as_it_was() {
 
 #[test]
 fn with_tax_included_a_whole_period_costs_exactly_its_price() {
-    for_each_seed(|dice| {
+    for_each_tape(|dice| {
         let market = Market::draw(dice, false);
         let (now, price) = (market.first_instant(dice), market.money(dice));
         let base = RatePlanSignup {
@@ -282,7 +282,7 @@ fn with_tax_included_a_whole_period_costs_exactly_its_price() {
 
 #[test]
 fn nothing_panics_at_the_limits() {
-    for_each_seed(|dice| {
+    for_each_tape(|dice| {
         play(dice, true, |_, made, Player { subscription, now, .. }| {
             if let Move::Ordered(_, decision) | Move::Reverted(decision) = made {
                 assert_identity(&decision.record);
@@ -301,18 +301,18 @@ fn nothing_panics_at_the_limits() {
 #[test]
 fn random_histories_reach_every_feature() {
     let mut seen = BTreeMap::new();
-    for_each_seed(|dice| {
+    for_each_tape(|dice| {
         play(dice, false, |_, made, _| {
             let (Move::Ordered(_, decision) | Move::Reverted(decision)) = made else { return };
             let Decision { record, next, effects, .. } = &**decision;
             assert_identity(record);
             let has_line = |test: fn(&Line) -> bool| record.lines.iter().any(test);
             let has_action = |test: fn(&Action) -> bool| record.actions.iter().any(test);
-            let has_effect = |fate| effects.iter().any(|effect| effect.fate == fate);
+            let has_effect = |test: fn(&Fate) -> bool| effects.iter().any(|effect| test(&effect.fate));
             for (feature, is_met) in [
                 ("days", record.credit_days > 0),
                 ("arrears", !record.amounts.arrears.is_zero()),
-                ("tax credit", !next.state.purse.tax.is_zero()),
+                ("tax credit", !next.state.balance.tax.is_zero()),
                 ("tiers", has_line(|line| line.working.as_ref().is_some_and(|working| working.tiers.len() > 1))),
                 (
                     "fixed discount",
@@ -324,9 +324,9 @@ fn random_histories_reach_every_feature() {
                 ("trial", !record.billing_started),
                 ("several waiting", next.waiting.len() > 2),
                 ("same instant", !record.supersedes.is_empty()),
-                ("repriced", has_effect(Fate::Repriced)),
-                ("displaced", has_effect(Fate::Cancelled)),
-                ("reverted", has_effect(Fate::Reverted)),
+                ("repriced", has_effect(|fate| matches!(fate, Fate::Repriced(_)))),
+                ("displaced", has_effect(|fate| *fate == Fate::Cancelled)),
+                ("reverted", has_effect(|fate| *fate == Fate::Reverted)),
                 ("add", has_action(|action| matches!(action, Action::Add(_)))),
                 ("remove", has_action(|action| matches!(action, Action::Remove(_)))),
                 ("end", has_action(|action| *action == Action::End)),

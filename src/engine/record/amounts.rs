@@ -1,9 +1,7 @@
 //! What the lines of a change add up to.
 
-use serde::{Deserialize, Serialize};
-
 use super::line::{Line, LineKind};
-use crate::engine::values::{currency::Currency, money::Money, refusal::Refusal, stored::Stored};
+use crate::engine::values::money::Money;
 
 /// What a change owes, before tax. Leaving out any credit that bought days:
 ///
@@ -73,43 +71,3 @@ impl Amounts {
         }
     }
 }
-
-/// Declares the saved form of the amounts: minor units, with those that are zero left out.
-macro_rules! saved_amounts {
-    ($($field:ident),+) => {
-        #[derive(Serialize, Deserialize)]
-        #[serde(deny_unknown_fields)]
-        pub(crate) struct SavedAmounts {
-            currency: Currency,
-            $($field: Option<i128>,)+
-        }
-
-        impl Stored for Amounts {
-            type Form = SavedAmounts;
-
-            fn form(&self) -> SavedAmounts {
-                let unless_zero = |amount: Money| Some(amount.minor_units()).filter(|minor| *minor != 0);
-                SavedAmounts { currency: self.charge.currency(), $($field: unless_zero(self.$field),)+ }
-            }
-
-            fn from_form(saved: SavedAmounts) -> Result<Self, Refusal> {
-                Ok(Self { $($field: Money::from_minor_units(saved.$field.unwrap_or(0), saved.currency),)+ })
-            }
-        }
-    };
-}
-
-saved_amounts!(
-    charge,
-    deferred,
-    arrears,
-    credit,
-    opening_balance,
-    credit_applied,
-    first_billing,
-    carry_forward,
-    refund,
-    credit_tax,
-    charge_tax,
-    paid_out
-);

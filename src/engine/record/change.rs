@@ -1,26 +1,25 @@
 //! The record of a change.
 
 use chrono::NaiveDate;
-use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{
     amounts::Amounts,
+    balance::net_tax,
     line::{Line, LineKind},
-    purse::net_tax,
 };
 use crate::engine::{
     catalog::{
         classify::{ChangeType, SubType},
         terms::Terms,
     },
-    request::{action::Action, intent::Statements, options::EffectivePolicy, order::ChangeKind},
+    request::{accepted::Statements, action::Action, options::EffectivePolicy, order::ChangeKind},
     time::{calendar::Calendar, instant::Instant},
     values::{
+        counters::{RatePlanKey, Version},
         currency::Currency,
         keyword::keywords,
         money::Money,
-        stored::{self, is_default},
         text::Id,
     },
 };
@@ -34,20 +33,17 @@ keywords! {
 }
 
 /// A waiting change that another one altered.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Displacement {
     pub change_id: Uuid,
     pub outcome: Outcome,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub withdrawn: Statements,
 }
 
 /// What a change decided. Nothing in it depends on whether it is then stored. An order's plans, dates and direction
 /// are those of the rate plan that its first action names; its lines and amounts cover all of them.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Record {
     pub id: Uuid,
@@ -59,46 +55,36 @@ pub struct Record {
     pub sub_type: SubType,
     pub change_type: ChangeType,
     pub effective_policy: EffectivePolicy,
-    #[serde(with = "stored")]
     pub effective_at: Instant,
     pub first_interval_starts: NaiveDate,
     /// The date that the first interval is over, credit days included.
     pub next_interval_starts: NaiveDate,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub credit_days: i32,
-    #[serde(with = "stored")]
     pub amounts: Amounts,
     /// The totals of the bills that it issues at once, with tax. Zero while it waits.
-    #[serde(with = "stored")]
     pub due_now: Money,
     pub lines: Vec<Line>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
     /// False during a trial or a pause, or before a future start. The amounts then describe the first bill, which a
     /// later change may still replace.
     pub billing_started: bool,
     /// An order's actions, without those that no longer apply. Empty for the other kinds, when they have only one.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub actions: Vec<Action>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub displaces: Vec<Displacement>,
     /// When a hold lapses, unless it is confirmed.
-    #[serde(default, with = "stored")]
     pub expires_at: Option<Instant>,
     /// The subscription version that accepted it.
-    pub(crate) version: i64,
+    pub(crate) version: Version,
     /// The version of the state that it builds on.
-    pub(crate) prior_state: i64,
+    pub(crate) prior_state: Version,
     pub(crate) calendar: Calendar,
     /// The rate plan that results; for a removal or an ending, the one that leaves.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub(crate) slot: i32,
-    pub(crate) revision: i64,
+    pub(crate) key: RatePlanKey,
+    pub(crate) revision: Version,
     pub(crate) terms: Terms,
-    /// Whether it came by one of the routes that share a slot for a waiting change.
-    pub(crate) in_slot: bool,
+    /// Its order's mark.
+    pub(crate) is_pending: bool,
     /// Charges of changes that wait for the same instant, which it replaces as it would a renewal.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) supersedes: Vec<Line>,
 }
 

@@ -1,7 +1,5 @@
 //! The actions of an order. What an action leaves out stays as it is.
 
-use serde::{Deserialize, Serialize};
-
 use super::options::{AnchorMode, Prorate};
 use crate::engine::{
     catalog::{classify::SubType, discount::Coupon, terms::BillingCadence},
@@ -14,14 +12,12 @@ use crate::engine::{
         percent::{Percent, PriceChange},
         quantity::Quantity,
         refusal::Refusal,
-        stored::{self, is_default},
         text::{Id, Label},
     },
 };
 
 /// One thing that an [`Order`](crate::engine::Order) does.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Action {
     /// By default now if it is a step up, and otherwise at the period's end.
@@ -42,7 +38,6 @@ pub enum Action {
     /// States what was really paid, before tax, for the span that holds now. Later credit comes from it.
     SetPaid {
         selector: Selector,
-        #[serde(with = "stored")]
         amount: Amount,
     },
     /// Pays carried credit, and its tax, to the customer.
@@ -64,9 +59,38 @@ impl Action {
         }
     }
 
+    // These matches name every action, so that the compiler asks each question of a new one.
+
+    pub(crate) fn default_timing(&self) -> DefaultTiming {
+        match self {
+            Self::Change(change) if change.by_grade => DefaultTiming::ByGrade,
+            Self::Change(_) => DefaultTiming::ByStepUp,
+            Self::Remove(_) | Self::End | Self::Pause { .. } => DefaultTiming::PeriodEnd,
+            Self::Add(_) | Self::SetTerms(_) | Self::Resume | Self::SetPaid { .. } | Self::PayOut => DefaultTiming::Now,
+        }
+    }
+
     /// Whether, before billing starts, it only alters what the first bill will be.
     pub(crate) fn is_swap(&self) -> bool {
-        matches!(self, Self::Change(_) | Self::Add(_) | Self::SetTerms(_))
+        match self {
+            Self::Change(_) | Self::Add(_) | Self::SetTerms(_) => true,
+            Self::Remove(_) | Self::End | Self::Pause { .. } | Self::Resume | Self::SetPaid { .. } | Self::PayOut => {
+                false
+            }
+        }
+    }
+
+    pub(crate) fn settles_every_rate_plan(&self) -> bool {
+        match self {
+            Self::End | Self::Pause { .. } | Self::SetTerms(_) => true,
+            Self::Change(_) | Self::Add(_) | Self::Remove(_) | Self::Resume | Self::SetPaid { .. } | Self::PayOut => {
+                false
+            }
+        }
+    }
+
+    pub(crate) fn works_after_the_end(&self) -> bool {
+        *self == Self::PayOut
     }
 
     pub(crate) fn selector(&self) -> Option<&Selector> {
@@ -74,7 +98,7 @@ impl Action {
             Self::Change(ChangeAction { selector, .. }) | Self::Remove(selector) | Self::SetPaid { selector, .. } => {
                 Some(selector)
             }
-            _ => None,
+            Self::Add(_) | Self::End | Self::SetTerms(_) | Self::Pause { .. } | Self::Resume | Self::PayOut => None,
         }
     }
 
@@ -86,11 +110,29 @@ impl Action {
             _ => None,
         }
     }
+
+    pub(crate) fn plan_mut(&mut self) -> Option<&mut Label> {
+        match self {
+            Self::Change(change) => change.plan.as_mut(),
+            Self::Add(add) => Some(&mut add.plan),
+            _ => None,
+        }
+    }
+}
+
+/// When an action takes effect, if its order does not say.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum DefaultTiming {
+    Now,
+    PeriodEnd,
+    /// Now if it is a step up.
+    ByStepUp,
+    /// Now unless it is a `Downgrade`.
+    ByGrade,
 }
 
 /// Which rate plan an action is for. The default is the base plan.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Selector {
     pub(crate) rate_plan_id: Option<Label>,
     pub(crate) subscription_rate_plan_number: Option<Label>,
@@ -111,13 +153,12 @@ impl Selector {
 }
 
 /// A price other than the one that a change would take by itself.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Pricing {
-    UnitAmount(#[serde(with = "stored")] Amount),
+    UnitAmount(Amount),
     /// Of the price that it would have had, rounded half up.
-    ChangeBy(#[serde(with = "stored")] PriceChange),
+    ChangeBy(PriceChange),
     Catalog,
 }
 
@@ -132,11 +173,9 @@ impl Pricing {
 }
 
 /// Alters a rate plan. Start from the default, which alters nothing, and set fields.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ChangeAction {
-    #[serde(skip_serializing_if = "is_default")]
     pub selector: Selector,
     /// A plan's id or number.
     pub plan: Option<Label>,
@@ -155,14 +194,12 @@ pub struct ChangeAction {
     pub(crate) number: Option<Label>,
     pub(crate) sub_type: Option<SubType>,
     /// Whether it waits only as a `Downgrade`, rather than whenever it is no step up.
-    #[serde(skip_serializing_if = "is_default")]
     pub(crate) by_grade: bool,
-    #[serde(skip_serializing_if = "is_default")]
     pub(crate) end_trial: bool,
 }
 
 impl ChangeAction {
-    pub(super) fn check(&self) -> Result<(), Refusal> {
+    pub(crate) fn check(&self) -> Result<(), Refusal> {
         let on_a_grid = self.cycle == Some(BillingCycle::Calendar)
             || self.anchor == Some(AnchorMode::Keep)
             || self.billing_anchor.is_some();
@@ -181,8 +218,7 @@ impl ChangeAction {
 }
 
 /// Adds an add-on. Its interval and cycle are the base plan's unless they are set.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct AddAction {
     /// A plan's id or number.
@@ -192,7 +228,6 @@ pub struct AddAction {
     pub cycle: Option<BillingCycle>,
     pub cadence: BillingCadence,
     pub quantity: Quantity,
-    #[serde(default, with = "stored")]
     pub unit_amount: Option<Amount>,
     pub number: Option<Label>,
     /// `Keep` joins the base plan's billing day.
@@ -217,15 +252,12 @@ impl AddAction {
 }
 
 /// Alters what all rate plans share. Those affected are credited on the old terms and charged on the new.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct TermsAction {
     pub discount: Option<Coupon>,
     /// Has no effect beside a new `discount`.
-    #[serde(skip_serializing_if = "is_default")]
     pub remove_discount: bool,
-    #[serde(with = "stored")]
     pub tax: Option<Percent>,
     /// Only before billing starts.
     pub trial_end: Option<Moment>,

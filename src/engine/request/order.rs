@@ -1,6 +1,5 @@
 //! An order: actions that take effect at one instant, all or none.
 
-use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{
@@ -9,7 +8,7 @@ use super::{
 };
 use crate::engine::{
     time::instant::{Instant, Moment},
-    values::{keyword::keywords, refusal::Refusal, rounding::Rounding, stored::is_default, text::Label},
+    values::{counters::Version, keyword::keywords, refusal::Refusal, rounding::Rounding, text::Label},
 };
 
 const MAX_ACTIONS: usize = 50;
@@ -26,41 +25,23 @@ keywords! {
     }
 }
 
-impl ChangeKind {
-    /// Points a fault of an action at the field that the caller sent. The other kinds are orders of one action, whose
-    /// requests spell a few fields differently.
-    pub(crate) fn blame(self, action: usize, refusal: Refusal) -> Refusal {
-        refusal.repointed(|pointer| match (self, pointer) {
-            (Self::Order, "/effective_date" | "/change_at") => pointer.into(),
-            (Self::Order, "/number") => format!("/actions/{action}/subscription_rate_plan_number"),
-            (Self::Order, _) => format!("/actions/{action}{pointer}"),
-            (Self::PlanChange, "/plan_id") => "/target_plan_id".into(),
-            (Self::PlanChange, "/unit_amount") => "/new_product_rate_plan/unit_amount".into(),
-            (Self::PlanChange, "/number") => "/new_product_rate_plan/subscription_rate_plan_number".into(),
-            (_, "/number") => "/subscription_rate_plan_number".into(),
-            _ => pointer.into(),
-        })
-    }
+/// How an order is to be understood. An adapter states these for a request that came in other words.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Policies {
+    /// What its record is called. No rule depends on it.
+    pub kind: ChangeKind,
+    /// Of credit, unless the order says.
+    pub rounding: Rounding,
+    /// Whether its author had to state terms that stay as they are, so that only what it alters was meant.
+    pub restates: bool,
 }
 
-/// The single routes share one slot for a waiting change. Orders neither see nor fill it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Slot {
-    Ignore,
-    MustBeFree,
-    Replace,
-}
-
-impl Slot {
-    pub fn shared(replace_pending: bool) -> Self {
-        if replace_pending { Self::Replace } else { Self::MustBeFree }
-    }
+impl Policies {
+    pub const ORDER: Self = Self { kind: ChangeKind::Order, rounding: Rounding::HalfUp, restates: false };
 }
 
 /// On whose word an order is made.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Author {
     Staff,
     Batch,
@@ -73,9 +54,30 @@ impl Author {
     }
 }
 
+/// A refusal, and the place of the action that is at fault if one is. Its pointer then starts at that action.
+#[derive(Debug)]
+pub(crate) struct Fault {
+    pub action: Option<usize>,
+    pub refusal: Refusal,
+}
+
+impl Fault {
+    pub fn of_action(place: usize, refusal: Refusal) -> Self {
+        Self { action: Some(place), refusal }
+    }
+}
+
+impl From<Refusal> for Fault {
+    fn from(refusal: Refusal) -> Self {
+        Self { action: None, refusal }
+    }
+}
+
+/// Pointers to an action's fields, each with what a request calls that field.
+pub(crate) type FieldNames = &'static [(&'static str, &'static str)];
+
 /// What to do to a subscription. [`Order::new`] gives the API's defaults; set fields to depart from them.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Order {
     /// 1 to 50.
@@ -91,13 +93,16 @@ pub struct Order {
     /// Becomes the record's id. `None` numbers the record by the subscription's version.
     pub id: Option<Uuid>,
     /// Withdraws nothing from the changes that wait.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub keep_pending: bool,
-    pub(crate) kind: ChangeKind,
-    pub(crate) slot: Slot,
     pub(crate) author: Author,
+    pub(crate) policies: Policies,
+    /// A mark that an adapter finds it by while it waits. One change at most has it.
+    pub(crate) is_pending: bool,
+    /// A waiting change that it cancels.
+    pub(crate) replaces: Option<Version>,
+    /// For a request that has its action's fields at its own top level.
+    pub(crate) field_names: Option<FieldNames>,
     /// When a hold's time starts to run, if that is later than the instant at which it is priced.
-    #[serde(skip)]
     pub(crate) held_from: Option<Instant>,
 }
 
@@ -112,9 +117,11 @@ impl Order {
             hold: false,
             id: None,
             keep_pending: false,
-            kind: ChangeKind::Order,
-            slot: Slot::Ignore,
             author: Author::Staff,
+            policies: Policies::ORDER,
+            is_pending: false,
+            replaces: None,
+            field_names: None,
             held_from: None,
         }
     }
@@ -124,18 +131,35 @@ impl Order {
         self.actions.iter().filter_map(Action::plan)
     }
 
-    /// The faults that need no subscription to be seen.
+    pub(crate) fn each_action(&self, mut check: impl FnMut(&Action) -> Result<(), Refusal>) -> Result<(), Fault> {
+        let mut actions = self.actions.iter().enumerate();
+        actions.try_for_each(|(place, action)| check(action).map_err(|refusal| Fault::of_action(place, refusal)))
+    }
+
+    /// Refuses what is wrong with it on any subscription.
     pub(crate) fn check(&self) -> Result<(), Refusal> {
+        self.faults().map_err(|fault| self.refusal(fault))
+    }
+
+    pub(crate) fn faults(&self) -> Result<(), Fault> {
         if !(1..=MAX_ACTIONS).contains(&self.actions.len()) {
-            return Err(Refusal::invalid("/actions", format!("an order takes 1 to {MAX_ACTIONS} actions")));
+            return Err(Refusal::invalid("/actions", format!("an order takes 1 to {MAX_ACTIONS} actions")).into());
         }
         if self.not_before.is_some() && !matches!(self.timing, Timing::ByGrade | Timing::EndOfPeriod) {
-            return Err(Refusal::invalid(
-                "/not_before",
-                "not_before names a period's end, so it disagrees with the other timing",
-            ));
+            let detail = "not_before names a period's end, so it disagrees with the other timing";
+            return Err(Refusal::invalid("/not_before", detail).into());
         }
-        let mut actions = self.actions.iter().enumerate();
-        actions.try_for_each(|(index, action)| action.check().map_err(|refusal| self.kind.blame(index, refusal)))
+        self.each_action(Action::check)
+    }
+
+    /// Points a fault at the field that the caller sent.
+    pub(crate) fn refusal(&self, Fault { action, refusal }: Fault) -> Refusal {
+        let Some(action) = action else { return refusal };
+        refusal.repointed(|pointer| match (self.field_names, pointer) {
+            (Some(names), _) => names.iter().find(|(field, _)| *field == pointer).map_or(pointer, |it| it.1).into(),
+            (None, "/effective_date" | "/change_at") => pointer.into(),
+            (None, "/number") => format!("/actions/{action}/subscription_rate_plan_number"),
+            (None, _) => format!("/actions/{action}{pointer}"),
+        })
     }
 }

@@ -1,30 +1,20 @@
 //! What all of a subscription's rate plans share.
 
-use serde::{Deserialize, Serialize};
-
 use crate::engine::{
     catalog::discount::{Discount, Off},
     record::line::Tax,
     time::{calendar::Calendar, instant::Instant},
     values::{
-        amount::Amount,
-        currency::Currency,
-        money::Money,
-        percent::Percent,
-        refusal::Refusal,
-        stored::{self, is_default},
+        amount::Amount, counters::RatePlanKey, currency::Currency, money::Money, percent::Percent, refusal::Refusal,
     },
 };
 
 /// What no change alters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Contract {
     pub currency: Currency,
     pub calendar: Calendar,
-    #[serde(with = "stored")]
     pub start: Instant,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub tax_inclusive: bool,
 }
 
@@ -47,17 +37,22 @@ impl Contract {
 }
 
 /// What an order may alter for all rate plans at once. It applies to the spans that start from then on.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Conditions {
-    #[serde(with = "stored", skip_serializing_if = "is_default")]
     pub tax: Percent,
     pub discount: Option<Discount>,
 }
 
 impl Conditions {
-    /// What comes off a span of the rate plan in this slot that starts then.
-    pub fn off(&self, slot: i32, start: Instant) -> Option<Off> {
-        self.discount?.on(slot == 0, start)
+    /// What comes off a span of the rate plan with this key that starts then.
+    pub fn off(&self, key: RatePlanKey, start: Instant) -> Option<Off> {
+        self.discount?.on(key.is_base(), start)
     }
+}
+
+/// All that bears on a rate plan's price, apart from its own terms.
+#[derive(Clone, Copy)]
+pub(crate) struct SharedTerms<'a> {
+    pub contract: &'a Contract,
+    pub conditions: &'a Conditions,
 }

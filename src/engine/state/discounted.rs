@@ -4,6 +4,7 @@ use super::{contract::Contract, rate_plan::RatePlan, snapshot::State};
 use crate::engine::{
     catalog::discount::Off,
     time::{calendar::Calendar, instant::Instant},
+    values::counters::RatePlanKey,
 };
 
 /// No span starts after the year 2200, and 1,000 of the longest periods would leave every calendar behind.
@@ -31,15 +32,15 @@ impl State {
 
     /// The end of the last period of this rate plan that has the discount.
     pub fn discounted_until(&self, calendar: Calendar, held: &RatePlan) -> Option<Instant> {
-        self.conditions.off(held.slot, held.span.start)?;
+        self.conditions.off(held.key, held.span.start)?;
         let ends_at = self.conditions.discount?.ends_at;
         Some(ends_at.map_or(HORIZON, |ends_at| held.period_end_from(calendar, ends_at).unwrap_or(ends_at)))
     }
 
     /// A measure for comparing one discount on two timelines: the time that a percentage covers from `from` on, or how
     /// often an amount comes off in that time.
-    pub fn discount_worth(&self, calendar: Calendar, slot: i32, from: Instant) -> i128 {
-        let Some(held) = self.held(slot).filter(|_| self.ended_at.is_none()) else { return 0 };
+    pub fn discount_worth(&self, calendar: Calendar, key: RatePlanKey, from: Instant) -> i128 {
+        let Some(held) = self.held(key).filter(|_| self.ended_at.is_none()) else { return 0 };
         let Some(until) = self.discounted_until(calendar, held) else { return 0 };
         let seconds = i128::from((until.seconds() - from.seconds()).max(0));
         match self.conditions.discount.map(|discount| discount.off) {

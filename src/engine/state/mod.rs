@@ -6,6 +6,7 @@ pub(super) mod passage;
 pub(super) mod proration;
 pub(super) mod rate_plan;
 pub(super) mod saved;
+mod selection;
 pub(super) mod signup;
 pub(super) mod snapshot;
 pub(super) mod standing;

@@ -1,39 +1,40 @@
 //! Issuing the bills that time has brought, and what became of earlier changes on the way.
 
+use std::sync::Arc;
+
 use super::{
-    subscription::{Priced, Subscription},
+    subscription::{PricedOrder, Subscription},
     walk::Walk,
 };
-use crate::engine::{record::bill::Bill, request::intent::Intent, time::instant::Instant};
+use crate::engine::{
+    record::bill::Bill, request::accepted::AcceptedOrder, time::instant::Instant, values::counters::Version,
+};
 
-/// What became of an earlier change.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// What became of an earlier change. Where it has new figures, they come with it.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Fate {
-    /// `turn` is the subscription version that it then made.
-    Applied {
-        turn: i64,
-    },
-    Repriced,
-    /// It builds on another state, and its figures are as they were.
-    Rebased,
+    /// Its instant came. These are the figures that it took effect with.
+    FellDue(Arc<PricedOrder>),
+    Repriced(Arc<PricedOrder>),
     /// It was cancelled, and waits again.
-    Restored,
+    Restored(Arc<PricedOrder>),
     Cancelled,
-    /// A hold that was cancelled.
+    /// The three ends of a hold.
+    Confirmed,
     Released,
     Expired,
     Reverted,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Effect {
-    /// The version that accepted the change, and the one that last priced it.
-    pub version: i64,
-    pub revision: i64,
+    /// The version that accepted the change, and the one that last gave it other figures.
+    pub version: Version,
+    pub revision: Version,
     pub fate: Fate,
 }
 
-impl Intent {
+impl AcceptedOrder {
     pub fn meets(&self, fate: Fate) -> Effect {
         Effect { version: self.version, revision: self.revision, fate }
     }
@@ -78,10 +79,14 @@ impl Subscription {
 
     fn passage(&self, bills: Vec<Bill>, next: Self) -> Passage {
         let expired = self.hold.as_deref().filter(|_| next.hold.is_none());
-        let mut effects = Vec::from_iter(expired.map(|hold: &Priced| hold.intent.meets(Fate::Expired)));
+        let mut effects = Vec::from_iter(expired.map(|hold: &PricedOrder| hold.order.meets(Fate::Expired)));
         let due = &self.waiting[..self.waiting.len() - next.waiting.len()];
-        let turns = next.version - due.len() as i64 + 1..;
-        effects.extend(due.iter().zip(turns).map(|(due, turn)| due.intent.meets(Fate::Applied { turn })));
+        // Each raises the version by one, after any hold has.
+        let before = self.version.plus(effects.len());
+        effects.extend(due.iter().enumerate().map(|(place, due)| Effect {
+            revision: before.plus(place + 1),
+            ..due.order.meets(Fate::FellDue(due.clone()))
+        }));
         Passage { bills, next, effects }
     }
 }

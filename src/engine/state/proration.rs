@@ -1,145 +1,145 @@
 //! The arithmetic of leaving a span and entering a period.
 
-use chrono::NaiveDate;
+use std::ops::Range;
 
 use super::{
-    contract::{Conditions, Contract},
+    contract::SharedTerms,
     rate_plan::{RatePlan, Span},
 };
 use crate::engine::{
-    catalog::{price::BillingTiming, terms::Terms},
+    catalog::price::BillingTiming,
     record::line::{Line, LineKind, Working},
     time::{
+        fraction::Fraction,
         grid::{Anchor, Grid},
         instant::{Instant, within_years},
     },
     values::{money::Money, percent::Percent, refusal::Refusal, rounding::Rounding},
 };
 
+/// A fraction of an amount, rounded once.
+#[derive(Clone, Copy)]
+pub(crate) struct Share {
+    pub basis: Money,
+    pub fraction: Fraction,
+    pub rounding: Rounding,
+}
+
+impl Share {
+    fn amount(self) -> Money {
+        self.basis.share(self.fraction.part, self.fraction.whole, self.rounding)
+    }
+}
+
 impl RatePlan {
-    /// `basis × part ÷ whole` for a stretch of this rate plan's span, taxed at the span's rate.
-    pub fn line(
-        &self,
-        (contract, conditions): (&Contract, &Conditions),
-        kind: LineKind,
-        (start, end): (Instant, Instant),
-        (basis, part, whole): (Money, i64, i64),
-        rounding: Rounding,
-    ) -> Line {
-        let (rate, off) = (contract.tax(self.span.tax), conditions.off(self.slot, self.span.start));
-        let (amount, tax) = rate.split(basis.share(part, whole, rounding));
+    /// A line for a stretch of this rate plan's span, taxed at the span's rate.
+    pub fn line(&self, shared: SharedTerms, kind: LineKind, stretch: Range<Instant>, share: Share) -> Line {
+        let (rate, off) = (shared.contract.tax(self.span.tax), shared.conditions.off(self.key, self.span.start));
+        let (amount, tax) = rate.split(share.amount());
         Line {
             kind,
             plan_id: self.plan.id.clone(),
             plan_name: self.plan.name.clone(),
             quantity: self.terms.quantity,
-            start,
-            end,
-            basis,
-            part,
-            whole,
+            start: stretch.start,
+            end: stretch.end,
+            basis: share.basis,
+            part: share.fraction.part,
+            whole: share.fraction.whole,
             amount,
             tax,
             description: String::new(),
-            slot: self.slot,
+            key: self.key,
             rate,
             // A stub, or a span billed on earlier terms, has a value that today's terms do not explain.
-            working: Working::of(&self.terms, off).filter(|_| self.terms.period_amount(off) == basis),
+            working: Working::of(&self.terms, off).filter(|_| self.terms.period_amount(off) == share.basis),
             reverses: false,
             as_days: false,
         }
-        .described(contract.calendar)
+        .described(shared.contract.calendar)
     }
 
-    /// Leaving the span at `at`: the unused part of what was paid comes back, and the used part of what is owed is
-    /// billed.
-    pub fn leave(&self, terms: (&Contract, &Conditions), at: Instant, rounding: Rounding) -> [Option<Line>; 2] {
-        let Span { start, end, paid, owed, begun: true, .. } = self.span else { return [None, None] };
-        let calendar = terms.0.calendar;
-        let last = calendar.count(end);
-        let whole = (last - calendar.count(start)).max(1);
-        let remaining = (last - calendar.count(at)).clamp(0, whole);
+    /// On leaving the span at `at`, the unused part of what was paid comes back.
+    pub fn credit(&self, shared: SharedTerms, at: Instant, rounding: Rounding) -> Option<Line> {
+        let Span { start, end, paid, begun, .. } = self.span;
+        if !begun || paid.is_zero() || end <= at {
+            return None;
+        }
+        let fraction = self.grid(shared.contract.calendar).rest_of(start..end, at);
+        (fraction.part > 0)
+            .then(|| self.line(shared, LineKind::Credit, at..end, Share { basis: paid, fraction, rounding }))
+    }
+
+    /// On leaving the span at `at`, the used part of what is owed is billed.
+    pub fn arrears(&self, shared: SharedTerms, at: Instant) -> Option<Line> {
+        let Span { start, end, paid, owed, begun, .. } = self.span;
         // A free period in arrears still gets its line, as a free one in advance does, so every renewal is a bill.
         let is_free_in_arrears = paid.is_zero() && self.terms.price.timing == BillingTiming::Arrears;
-        [
-            (!paid.is_zero() && remaining > 0)
-                .then(|| self.line(terms, LineKind::Credit, (at, end), (paid, remaining, whole), rounding)),
-            ((!owed.is_zero() || is_free_in_arrears) && remaining < whole).then(|| {
-                self.line(terms, LineKind::Arrears, (start, at), (owed, whole - remaining, whole), Rounding::HalfUp)
-            }),
-        ]
+        if !begun || (owed.is_zero() && !is_free_in_arrears) {
+            return None;
+        }
+        let fraction = self.grid(shared.contract.calendar).rest_of(start..end, at).complement();
+        let share = Share { basis: owed, fraction, rounding: Rounding::HalfUp };
+        (fraction.part > 0).then(|| self.line(shared, LineKind::Arrears, start..at, share))
     }
 
-    /// The date on which the span is over, if that is within the supported years.
-    pub fn end_date(&self, contract: &Contract, pointer: &str) -> Result<NaiveDate, Refusal> {
-        within_years(contract.calendar.date_of(self.span.end))
+    /// Refuses a span that ends after the supported years.
+    pub fn check_end(&self, shared: SharedTerms, pointer: &str) -> Result<(), Refusal> {
+        within_years(shared.contract.calendar.date_of(self.span.end))
+            .map(drop)
             .map_err(|refusal| Refusal::invalid(pointer, format!("the period would end too late: {refusal}")))
     }
 }
 
-/// The first stretch of a rate plan: from `start` to the end of the cell that holds it.
+/// The first stretch of a rate plan: from `start` to the end of the period that holds it.
 #[derive(Clone, Copy)]
 pub(crate) struct FirstPeriod {
     grid: Grid,
     index: i64,
     start: Instant,
     end: Instant,
-    amount: Money,
+    /// The period amount × the time that remains ÷ the whole period, rounded half up.
+    charge: Share,
     timing: BillingTiming,
     tax: Percent,
-    part: i64,
-    whole: i64,
 }
 
 impl FirstPeriod {
-    pub fn new(
-        (contract, conditions): (&Contract, &Conditions),
-        (slot, terms, anchor): (i32, &Terms, Anchor),
-        start: Instant,
-    ) -> Self {
-        let calendar = contract.calendar;
-        let grid = Grid { calendar, anchor, interval: terms.price.interval };
+    /// By the rate plan's terms and anchor, whatever its span is.
+    pub fn of(shared: SharedTerms, held: &RatePlan, start: Instant) -> Self {
+        let grid = held.grid(shared.contract.calendar);
         let cell = grid.cell_holding(start);
-        let last = calendar.count(cell.end);
-        let whole = (last - calendar.count(cell.start)).max(1);
-        let part = if start == cell.start { whole } else { (last - calendar.count(start)).clamp(0, whole) };
-        let (amount, timing) = (terms.period_amount(conditions.off(slot, start)), terms.price.timing);
-        Self { grid, index: cell.index, start, end: cell.end, amount, timing, tax: conditions.tax, part, whole }
-    }
-
-    pub fn of(shared: (&Contract, &Conditions), held: &RatePlan, start: Instant) -> Self {
-        Self::new(shared, (held.slot, &held.terms, held.anchor), start)
+        let basis = held.terms.period_amount(shared.conditions.off(held.key, start));
+        let charge = Share { basis, fraction: grid.rest_of(cell.start..cell.end, start), rounding: Rounding::HalfUp };
+        let (timing, tax) = (held.terms.price.timing, shared.conditions.tax);
+        Self { grid, index: cell.index, start, end: cell.end, charge, timing, tax }
     }
 
     /// Charges the full period amount, even for a stub.
-    pub fn unprorated(self) -> Self {
-        Self { part: self.whole, ..self }
+    pub fn unprorated(mut self) -> Self {
+        self.charge.fraction = self.charge.fraction.all();
+        self
     }
 
-    /// Charge = period amount × remaining ÷ the whole cell, rounded half up.
     pub fn span(&self, begun: bool) -> Span {
-        let charge = self.amount.share(self.part, self.whole, Rounding::HalfUp);
-        Span { begun, ..Span::new((self.start, self.end), charge, self.timing, self.tax) }
+        Span { begun, ..Span::new(self.start..self.end, self.charge.amount(), self.timing, self.tax) }
     }
 
-    pub fn line(&self, shared: (&Contract, &Conditions), held: &RatePlan) -> Line {
-        let kind = if self.timing == BillingTiming::Advance { LineKind::Charge } else { LineKind::DeferredCharge };
-        held.line(
-            shared,
-            kind,
-            (held.span.start, held.span.end),
-            (self.amount, self.part, self.whole),
-            Rounding::HalfUp,
-        )
+    pub fn line(&self, shared: SharedTerms, held: &RatePlan) -> Line {
+        let kind = match self.timing {
+            BillingTiming::Advance => LineKind::Charge,
+            BillingTiming::Arrears => LineKind::DeferredCharge,
+        };
+        held.line(shared, kind, held.span.start..held.span.end, self.charge)
     }
 
     /// Days = credit × local days in the period ÷ period amount. A free plan sells no days.
     pub fn days_bought(&self, credit: Money, rounding: Rounding) -> Result<i32, Refusal> {
-        if self.amount.is_zero() {
+        if self.charge.basis.is_zero() {
             return Ok(0);
         }
         let period_days = self.grid.calendar.days_between(self.start, self.end);
-        let days = rounding.divide(credit.times(period_days).minor_units(), self.amount.minor_units());
+        let days = rounding.divide(credit.times(period_days).minor_units(), self.charge.basis.minor_units());
         // More days than the supported years hold; fewer may still fail on the date that they reach.
         i32::try_from(days)
             .ok()

@@ -1,13 +1,14 @@
 //! A plan as one subscription holds it, and how time renews it.
 
-use std::sync::Arc;
-
-use serde::{Deserialize, Serialize};
+use std::{ops::Range, sync::Arc};
 
 use super::contract::{Conditions, Contract};
 use crate::engine::{
-    catalog::{plan::Listing, price::BillingTiming, terms::Terms},
-    request::action::Selector,
+    catalog::{
+        plan::{Listing, Product},
+        price::BillingTiming,
+        terms::Terms,
+    },
     time::{
         calendar::Calendar,
         grid::{Anchor, BillingCycle, Grid},
@@ -15,52 +16,48 @@ use crate::engine::{
     },
     values::{
         amount::Amount,
+        counters::{RatePlanKey, Version},
         money::Money,
         percent::Percent,
         refusal::Refusal,
-        stored::{self, is_default},
-        text::{Id, Label},
+        text::Label,
     },
 };
 
 /// The stretch of time last billed: a whole period, a stub, or a period extended by credit days. Its values are in the
 /// terms of the prices: with tax, if they include it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Span {
-    #[serde(with = "stored")]
     pub start: Instant,
     /// Always a boundary of the rate plan's grid.
-    #[serde(with = "stored")]
     pub end: Instant,
     /// Charged at its start, before credit, plus any credit turned into its days.
-    #[serde(with = "stored")]
     pub paid: Money,
     /// Falls due at its end.
-    #[serde(with = "stored")]
     pub owed: Money,
     /// The rate that it was priced at, which a credit gives back.
-    #[serde(default, with = "stored", skip_serializing_if = "is_default")]
     pub tax: Percent,
     /// False until billing starts or resumes.
     pub begun: bool,
 }
 
 impl Span {
-    pub fn new((start, end): (Instant, Instant), charge: Money, timing: BillingTiming, tax: Percent) -> Self {
+    pub fn new(stretch: Range<Instant>, charge: Money, timing: BillingTiming, tax: Percent) -> Self {
         let zero = Money::zero(charge.currency());
         let (paid, owed) = if timing == BillingTiming::Advance { (charge, zero) } else { (zero, charge) };
-        Self { start, end, paid, owed, tax, begun: true }
+        Self { start: stretch.start, end: stretch.end, paid, owed, tax, begun: true }
+    }
+
+    pub fn runs_at(&self, at: Instant) -> bool {
+        self.begun && at < self.end
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct RatePlan {
-    /// Names the instance through all its changes; 0 is the base plan. Never reused.
-    pub slot: i32,
+    pub key: RatePlanKey,
     /// The subscription version that last changed it.
-    pub revision: i64,
+    pub revision: Version,
     pub number: Label,
     pub plan: Arc<Listing>,
     pub terms: Terms,
@@ -71,6 +68,10 @@ pub(crate) struct RatePlan {
 impl RatePlan {
     pub fn grid(&self, calendar: Calendar) -> Grid {
         Grid { calendar, anchor: self.anchor, interval: self.terms.price.interval }
+    }
+
+    pub fn product(&self) -> Product {
+        Product { plan: self.plan.id.clone(), interval: self.terms.price.interval }
     }
 
     pub fn next_boundary(&self) -> Instant {
@@ -135,7 +136,7 @@ impl RatePlan {
             let first = grid.cell_after(self.span.end);
             let current = if through < first.end { first } else { grid.cell_holding(through) };
             let start = if through < first.end { self.span.end } else { current.start };
-            let amount = |start| self.terms.period_amount(conditions.off(self.slot, start));
+            let amount = |start| self.terms.period_amount(conditions.off(self.key, start));
             // The whole periods in between cost one amount until a discount ends, and another from then on.
             let between = current.index - first.index;
             let discount_ends = conditions.discount.and_then(|discount| discount.ends_at);
@@ -145,50 +146,9 @@ impl RatePlan {
             };
             bill(amount(self.span.end), conditions.tax, early);
             bill(amount(start), conditions.tax, between - early);
-            self.span = Span::new((start, current.end), amount(start), self.terms.price.timing, conditions.tax);
+            self.span = Span::new(start..current.end, amount(start), self.terms.price.timing, conditions.tax);
             bill(self.span.paid, conditions.tax, 1);
         }
         billed
-    }
-}
-
-impl Selector {
-    /// The slot of the one rate plan that every given selector names.
-    pub(crate) fn select(&self, subscription: &Id, version: i64, rate_plans: &[RatePlan]) -> Result<i32, Refusal> {
-        if *self == Self::default() {
-            return Ok(0);
-        }
-        let by_id = |id: &str, held: &RatePlan| {
-            let named = subscription.parse_rate_plan_id(id);
-            named.is_some_and(|(slot, revision)| slot == held.slot && (1..=version).contains(&revision))
-        };
-        type Names<'a> = &'a dyn Fn(&str, &RatePlan) -> bool;
-        let selectors: [(&str, &Option<Label>, Names); 4] = [
-            ("/rate_plan_id", &self.rate_plan_id, &by_id),
-            ("/subscription_rate_plan_number", &self.subscription_rate_plan_number, &|text, held| {
-                *held.number == *text
-            }),
-            ("/product_rate_plan_id", &self.product_rate_plan_id, &|text, held| *held.plan.id == *text),
-            ("/product_rate_plan_number", &self.product_rate_plan_number, &|text, held| {
-                held.plan.number.as_deref() == Some(text)
-            }),
-        ];
-        let mut candidates: Vec<&RatePlan> = rate_plans.iter().collect();
-        let mut last = "";
-        for (pointer, text, names) in selectors {
-            let Some(text) = text.as_deref() else { continue };
-            if !rate_plans.iter().any(|held| names(text, held)) {
-                return Err(Refusal::invalid(pointer, format!("{text:?} names no rate plan of this subscription")));
-            }
-            candidates.retain(|held| names(text, held));
-            if candidates.is_empty() {
-                return Err(Refusal::invalid(pointer, "the selectors name different rate plans"));
-            }
-            last = pointer;
-        }
-        match candidates[..] {
-            [held] => Ok(held.slot),
-            _ => Err(Refusal::invalid(last, "several rate plans match: name one by its rate_plan_id")),
-        }
     }
 }

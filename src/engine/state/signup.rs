@@ -1,7 +1,7 @@
 //! Starting a subscription.
 
 use super::{
-    contract::{Conditions, Contract},
+    contract::{Conditions, Contract, SharedTerms},
     proration::FirstPeriod,
     rate_plan::{RatePlan, Span},
     snapshot::State,
@@ -13,7 +13,7 @@ use crate::engine::{
         plan::Plan,
         terms::{BillingCadence, Terms},
     },
-    record::purse::Purse,
+    record::balance::Balance,
     time::{
         calendar::{Calendar, ProrationUnit},
         grid::{Anchor, BillingCycle, Interval},
@@ -22,6 +22,7 @@ use crate::engine::{
     },
     values::{
         amount::Amount,
+        counters::{RatePlanKey, Version},
         currency::Currency,
         percent::Percent,
         quantity::Quantity,
@@ -119,8 +120,8 @@ impl<'a> Signup<'a> {
         }
     }
 
-    fn rate_plans(&self) -> impl Iterator<Item = (i32, &RatePlanSignup<'a>)> {
-        (0..).zip(std::iter::once(&self.base).chain(&self.add_ons))
+    fn rate_plans(&self) -> impl Iterator<Item = (RatePlanKey, &RatePlanSignup<'a>)> {
+        (0..).map(RatePlanKey).zip(std::iter::once(&self.base).chain(&self.add_ons))
     }
 }
 
@@ -130,7 +131,7 @@ impl Subscription {
         if signup.add_ons.len() > MAX_ADD_ONS {
             return Err(Refusal::invalid("/add_ons", format!("a subscription holds at most {MAX_ADD_ONS} add-ons")));
         }
-        let calendar = Calendar { zone: signup.zone, unit: signup.unit };
+        let calendar = Calendar::new(signup.zone, signup.unit);
         let start = calendar.resolve_field(signup.start, "/start_date")?.unwrap_or(calendar.cut(now));
         let trial_end = calendar.resolve_field(signup.trial_end, "/trial_end")?;
         if trial_end.is_some_and(|end| end < start) {
@@ -147,15 +148,21 @@ impl Subscription {
         let (conditions, billing_start) = (Conditions { tax: signup.tax, discount }, trial_end.unwrap_or(start));
 
         let mut rate_plans: Vec<RatePlan> = Vec::new();
-        for (slot, entry) in signup.rate_plans() {
-            let rate_plan =
-                first_rate_plan(&signup.id, (&contract, &conditions), slot, entry, billing_start, &rate_plans);
-            rate_plans.push(rate_plan.map_err(|refusal| in_slot(slot, refusal))?);
+        for (key, entry) in signup.rate_plans() {
+            let rate_plan = first_rate_plan(
+                &signup.id,
+                SharedTerms { contract: &contract, conditions: &conditions },
+                key,
+                entry,
+                billing_start,
+                &rate_plans,
+            );
+            rate_plans.push(rate_plan.map_err(|refusal| at_its_place(key, refusal))?);
         }
         let mut state = State {
-            version: 1,
+            version: Version::FIRST,
             priced_through: now,
-            purse: Purse::empty(contract.currency),
+            balance: Balance::empty(contract.currency),
             conditions,
             trial_end,
             last_change_at: None,
@@ -177,12 +184,12 @@ impl Subscription {
         Ok(Self {
             id: signup.id.clone(),
             contract,
-            version: 1,
+            version: Version::FIRST,
             updated_at: now,
-            slots_used: signup.add_ons.len() as i32 + 1,
+            next_key: RatePlanKey(signup.add_ons.len() as i32).next(),
             state,
             waiting: Vec::new(),
-            dormant: Vec::new(),
+            displaced: Vec::new(),
             hold: None,
             prices_left: Vec::new(),
         })
@@ -192,13 +199,14 @@ impl Subscription {
 fn count_as_billed(state: &mut State, contract: &Contract, signup: &Signup, now: Instant) -> Result<(), Refusal> {
     // What was paid is set while the last period still runs, so that an ending in the past settles on it.
     state.advance(contract, state.ends_at().map_or(now, |end| now.min(end.plus(-1))));
-    for (slot, entry) in signup.rate_plans() {
+    for (key, entry) in signup.rate_plans() {
         let conditions = state.conditions;
-        if let Some((billed, held)) = entry.billed.zip(state.held_mut(slot)) {
-            take_over(held, (contract, &conditions), billed, now)?;
+        if let Some((billed, held)) = entry.billed.zip(state.held_mut(key)) {
+            take_over(held, SharedTerms { contract, conditions: &conditions }, billed, now)?;
         }
-        if let Some((paid, held)) = entry.current_period_paid.zip(state.held_mut(slot)) {
-            held.set_paid(contract, paid).map_err(|refusal| in_slot(slot, refusal.under("/current_period_paid")))?;
+        if let Some((paid, held)) = entry.current_period_paid.zip(state.held_mut(key)) {
+            held.set_paid(contract, paid)
+                .map_err(|refusal| at_its_place(key, refusal.under("/current_period_paid")))?;
         }
     }
     state.advance(contract, now);
@@ -206,16 +214,11 @@ fn count_as_billed(state: &mut State, contract: &Contract, signup: &Signup, now:
 }
 
 /// Makes the span that holds now the period that was billed, which may be a stub or run past several boundaries.
-fn take_over(
-    held: &mut RatePlan,
-    shared: (&Contract, &Conditions),
-    billed: Billed,
-    now: Instant,
-) -> Result<(), Refusal> {
-    let (calendar, span) = (shared.0.calendar, held.span);
+fn take_over(held: &mut RatePlan, shared: SharedTerms, billed: Billed, now: Instant) -> Result<(), Refusal> {
+    let (calendar, span) = (shared.contract.calendar, held.span);
     let end = calendar.resolve(billed.end)?;
     let start = calendar.resolve_field(billed.start, "/current_period_start")?.filter(|start| *start <= now);
-    let start = start.map_or(span.start, |start| start.max(shared.0.start));
+    let start = start.map_or(span.start, |start| start.max(shared.contract.start));
     if span.begun && span.end <= end && (start, end) != (span.start, span.end) {
         let period = FirstPeriod::of(shared, held, start);
         let period = if period.span(true).end == end { period } else { period.unprorated() };
@@ -224,31 +227,33 @@ fn take_over(
     Ok(())
 }
 
-fn in_slot(slot: i32, refusal: Refusal) -> Refusal {
-    if slot == 0 { refusal } else { refusal.under(&format!("/add_ons/{}", slot - 1)) }
+fn at_its_place(key: RatePlanKey, refusal: Refusal) -> Refusal {
+    if key.is_base() { refusal } else { refusal.under(&format!("/add_ons/{}", key.0 - 1)) }
 }
 
 fn first_rate_plan(
     id: &Id,
-    (contract, conditions): (&Contract, &Conditions),
-    slot: i32,
+    shared: SharedTerms,
+    key: RatePlanKey,
     entry: &RatePlanSignup,
     billing_start: Instant,
     earlier: &[RatePlan],
 ) -> Result<RatePlan, Refusal> {
     entry.plan.check_open("/plan_id")?;
-
+    let SharedTerms { contract, conditions } = shared;
     let price = entry.plan.price(contract.currency, entry.interval, contract.agreed(entry.unit_amount)?)?;
     let terms = Terms { price, quantity: entry.quantity, cycle: entry.cycle, cadence: entry.cadence };
-    terms.check_limit(conditions.off(slot, billing_start))?;
-    let number = entry.number.clone().unwrap_or_else(|| id.rate_plan_number(slot));
+    terms.check_limit(conditions.off(key, billing_start))?;
+    let number = entry.number.clone().unwrap_or_else(|| id.rate_plan_number(key));
     if earlier.iter().any(|other| other.number == number) {
         return Err(Refusal::invalid("/subscription_rate_plan_number", "two rate plans have this number"));
     }
     let anchor = first_anchor(contract.calendar, entry, billing_start, earlier.first())?;
-    let span = FirstPeriod::new((contract, conditions), (slot, &terms, anchor), billing_start).span(false);
-    let held = RatePlan { slot, revision: 1, number, plan: entry.plan.listing.clone(), terms, anchor, span };
-    held.end_date(contract, "/billing_period_count")?;
+    let span = Span::new(billing_start..billing_start, contract.zero(), terms.price.timing, conditions.tax);
+    let mut held =
+        RatePlan { key, revision: Version::FIRST, number, plan: entry.plan.listing.clone(), terms, anchor, span };
+    held.span = FirstPeriod::of(shared, &held, billing_start).span(false);
+    held.check_end(shared, "/billing_period_count")?;
     Ok(held)
 }
 

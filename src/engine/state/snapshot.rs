@@ -1,57 +1,45 @@
 //! A subscription's rate plans and credit at one moment, and the renewals that follow from them.
 
-use serde::{Deserialize, Serialize};
-
 use super::{
-    contract::{Conditions, Contract},
+    contract::{Conditions, Contract, SharedTerms},
     proration::FirstPeriod,
     rate_plan::RatePlan,
 };
 use crate::engine::{
     catalog::price::BillingTiming,
     record::{
+        balance::{Balance, Payment},
         line::Line,
-        purse::{Payment, Purse},
     },
     time::instant::Instant,
     values::{
+        counters::{RatePlanKey, Version},
         rounding::Rounding,
-        stored::{self, is_default},
     },
 };
 
 /// While it lasts, every span is one that has not begun. Without `resume_at`, none ever does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Pause {
-    #[serde(with = "stored")]
     pub since: Instant,
-    #[serde(default, with = "stored")]
     pub resume_at: Option<Instant>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct State {
     /// The version of the change that made it; 1 for a new subscription.
-    pub version: i64,
+    pub version: Version,
     /// Boundaries up to here had been billed when that change was priced.
-    #[serde(with = "stored")]
     pub priced_through: Instant,
-    pub purse: Purse,
-    #[serde(default, skip_serializing_if = "is_default")]
+    pub balance: Balance,
     pub conditions: Conditions,
-    #[serde(default, with = "stored")]
     pub trial_end: Option<Instant>,
-    #[serde(default, with = "stored")]
     pub last_change_at: Option<Instant>,
     /// When the latest one-time add-on ran out. Nothing dated before then can settle it any more.
-    #[serde(default, with = "stored")]
     pub lapsed_at: Option<Instant>,
-    #[serde(default, with = "stored")]
     pub ended_at: Option<Instant>,
     pub pause: Option<Pause>,
-    /// The base plan, then the add-ons. Never empty.
+    /// In order of key: the base plan, then the add-ons. Never empty.
     pub rate_plans: Vec<RatePlan>,
 }
 
@@ -60,12 +48,16 @@ impl State {
         &self.rate_plans[0]
     }
 
-    pub fn held(&self, slot: i32) -> Option<&RatePlan> {
-        self.rate_plans.iter().find(|held| held.slot == slot)
+    pub fn held(&self, key: RatePlanKey) -> Option<&RatePlan> {
+        self.rate_plans.iter().find(|held| held.key == key)
     }
 
-    pub fn held_mut(&mut self, slot: i32) -> Option<&mut RatePlan> {
-        self.rate_plans.iter_mut().find(|held| held.slot == slot)
+    pub fn held_mut(&mut self, key: RatePlanKey) -> Option<&mut RatePlan> {
+        self.rate_plans.iter_mut().find(|held| held.key == key)
+    }
+
+    pub fn shared<'a>(&'a self, contract: &'a Contract) -> SharedTerms<'a> {
+        SharedTerms { contract, conditions: &self.conditions }
     }
 
     /// False in a trial or a pause, and before a future start.
@@ -121,10 +113,11 @@ impl State {
         if self.is_billing() {
             self.pause = None;
         }
-        let mut payment = self.purse.pay(billed, tax);
+        let mut payment = self.balance.pay(billed, tax);
         if let Some(end) = end {
-            let closing = self.closing_lines(contract, end);
-            payment += self.purse.settle(&closing);
+            let (balance, closing) = self.balance.after(&self.closing_lines(contract, end));
+            payment += closing;
+            self.balance = balance;
             self.ended_at = Some(end);
         }
         payment
@@ -132,8 +125,9 @@ impl State {
 
     /// When a one-time base plan runs out, add-ons end with it and are settled as in any other ending.
     pub fn closing_lines(&self, contract: &Contract, end: Instant) -> Vec<Line> {
-        let shared = (contract, &self.conditions);
-        self.rate_plans.iter().flat_map(|held| held.leave(shared, end, Rounding::Up)).flatten().collect()
+        let shared = self.shared(contract);
+        let leave = |held: &RatePlan| [held.credit(shared, end, Rounding::Up), held.arrears(shared, end)];
+        self.rate_plans.iter().flat_map(leave).flatten().collect()
     }
 
     /// Bills the boundary at `at`, if there is one and none is before it. Returns its lines and what is left to pay.
@@ -146,10 +140,10 @@ impl State {
         if let Some(end) = self.ended_at {
             return (before.closing_lines(contract, end), payment);
         }
-        let (shared, mut lines) = ((contract, &self.conditions), Vec::new());
+        let (shared, mut lines) = (self.shared(contract), Vec::new());
         for old in before.rate_plans.iter().filter(|old| old.next_boundary() == at) {
-            lines.extend(old.leave(shared, at, Rounding::Up).into_iter().flatten());
-            if let Some(new) = self.held(old.slot).filter(|new| new.terms.price.timing == BillingTiming::Advance) {
+            lines.extend(old.arrears(shared, at));
+            if let Some(new) = self.held(old.key).filter(|new| new.terms.price.timing == BillingTiming::Advance) {
                 let period = FirstPeriod::of(shared, new, at);
                 let period = if period.span(true).paid == new.span.paid { period } else { period.unprorated() };
                 lines.push(period.line(shared, new));

@@ -4,7 +4,7 @@ use super::{contract::Contract, rate_plan::RatePlan, snapshot::State, subscripti
 use crate::engine::{
     catalog::{price::BillingTiming, terms::BillingCadence},
     record::{bill::Bill, line::LineKind},
-    request::intent::Statement,
+    request::accepted::Statement,
     time::{
         grid::{BillingCycle, Interval},
         instant::{Instant, within_years},
@@ -75,7 +75,7 @@ pub struct Holding {
 
 impl Holding {
     fn new(contract: &Contract, state: &State, held: &RatePlan) -> Self {
-        let RatePlan { slot, terms, span, .. } = held;
+        let RatePlan { key, terms, span, .. } = held;
         let (start, end) = match state.pause {
             Some(pause) => (pause.since, pause.resume_at.unwrap_or(pause.since)),
             None if !span.begun && contract.start < span.start => (contract.start, span.start),
@@ -89,7 +89,7 @@ impl Holding {
             number: held.number.clone(),
             quantity: terms.quantity,
             unit_amount: terms.price.amount,
-            period_amount: terms.period_amount(state.conditions.off(*slot, span.start)),
+            period_amount: terms.period_amount(state.conditions.off(*key, span.start)),
             interval: terms.price.interval,
             cycle: terms.cycle,
             cadence: terms.cadence,
@@ -115,16 +115,16 @@ impl Subscription {
         };
         let charges =
             |bill: &Bill| bill.lines.iter().any(|line| matches!(line.kind, LineKind::Charge | LineKind::Arrears));
-        let resumes = settled.waiting.iter().find(|waiting| waiting.intent.states(Statement::Resume));
+        let resumes = settled.waiting.iter().find(|waiting| waiting.order.states(Statement::Resume));
         let pause = state.pause.filter(|_| state.ended_at.is_none());
         Standing {
             resume_at: pause.and_then(|pause| pause.resume_at.into_iter().chain(resumes.map(|it| it.at())).min()),
             status,
-            balance: state.purse.balance,
-            tax_balance: state.purse.tax,
+            balance: state.balance.amount,
+            tax_balance: state.balance.tax,
             next_bill: self.upcoming(now).find(charges),
             rate_plans: state.rate_plans.iter().map(|held| Holding::new(&self.contract, &state, held)).collect(),
-            version: settled.version,
+            version: settled.version.0,
             state,
         }
     }

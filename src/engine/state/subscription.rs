@@ -4,53 +4,65 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use super::{contract::Contract, snapshot::State};
 use crate::engine::{
     catalog::price::Tariff,
     record::change::Record,
-    request::{action::Action, intent::Intent},
+    request::{accepted::AcceptedOrder, action::Action},
     time::instant::Instant,
     values::{
+        counters::{RatePlanKey, Version},
         currency::Currency,
         refusal::Refusal,
-        stored::{self, is_default},
         text::Id,
     },
 };
 
 /// A change that has been priced but is not in force yet: it waits for its instant, or is held until it is paid.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Priced {
-    pub intent: Intent,
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct PricedOrder {
+    pub order: AcceptedOrder,
     pub record: Record,
     /// The state that it leaves.
     pub state: State,
-    /// The steps that no longer apply, by their place in the intent.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    /// The steps that no longer apply, by their place in the order.
     pub dropped: Vec<usize>,
     /// Whether it alters nothing.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub idle: bool,
+    /// The last of its record's warnings, which are about the changes that waited behind it.
+    pub later_warnings: Vec<String>,
+    /// Whether an earlier release worked out its figures.
+    pub is_inherited: bool,
 }
 
 /// A price above the catalog's, on a plan or an interval that a customer has left.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct OwnPrice {
     pub plan: Id,
     pub price: Tariff,
 }
 
-impl Priced {
-    /// Refuses an order that alters nothing.
-    pub fn or_refuse(self) -> Result<Self, Refusal> {
+impl PricedOrder {
+    pub fn new(order: AcceptedOrder, record: Record, state: State) -> Self {
+        Self { order, record, state, dropped: Vec::new(), idle: false, later_warnings: Vec::new(), is_inherited: false }
+    }
+
+    /// The same figures, for the order that they were a trial of.
+    pub fn standing_for(mut self, order: AcceptedOrder) -> Self {
+        self.record.effective_policy = order.policy;
+        Self { order, ..self }
+    }
+
+    pub fn warn(&mut self, later_warnings: Vec<String>) {
+        self.record.warnings.extend_from_slice(&later_warnings);
+        self.later_warnings = later_warnings;
+    }
+
+    pub fn check_has_effect(&self) -> Result<(), Refusal> {
         match self.idle {
-            true if self.intent.actions().all(|action| *action == Action::PayOut) => Err(Refusal::NoCredit),
+            true if self.order.actions().all(|action| *action == Action::PayOut) => Err(Refusal::NoCredit),
             true => Err(Refusal::NoChange),
-            false => Ok(self),
+            false => Ok(()),
         }
     }
 
@@ -60,25 +72,20 @@ impl Priced {
 }
 
 /// A subscription with its base plan, add-ons, carried credit and waiting changes. serde saves and loads it whole.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(remote = "Self", deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Subscription {
     pub(crate) id: Id,
     pub(crate) contract: Contract,
-    pub(crate) version: i64,
+    pub(crate) version: Version,
     /// The subscription never reads an earlier time than this, whatever a replica's clock says.
-    #[serde(with = "stored")]
     pub(crate) updated_at: Instant,
-    pub(crate) slots_used: i32,
+    pub(crate) next_key: RatePlanKey,
     pub(crate) state: State,
     /// In the order in which they take effect.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub(crate) waiting: Vec<Arc<Priced>>,
+    pub(crate) waiting: Vec<Arc<PricedOrder>>,
     /// Changes that were cancelled because of one that waited. They come back if it is cancelled or reverted.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub(crate) dormant: Vec<Intent>,
-    pub(crate) hold: Option<Arc<Priced>>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) displaced: Vec<AcceptedOrder>,
+    pub(crate) hold: Option<Arc<PricedOrder>>,
     pub(crate) prices_left: Vec<OwnPrice>,
 }
 
@@ -86,16 +93,16 @@ pub struct Subscription {
 #[derive(Clone, Copy)]
 pub(crate) struct Settled<'a> {
     pub now: Instant,
-    pub version: i64,
+    pub version: Version,
     pub state: &'a State,
-    pub waiting: &'a [Arc<Priced>],
-    pub hold: Option<&'a Arc<Priced>>,
+    pub waiting: &'a [Arc<PricedOrder>],
+    pub hold: Option<&'a Arc<PricedOrder>>,
 }
 
 impl<'a> Settled<'a> {
-    /// The waiting change in the slot that the single routes share.
-    pub fn pending(&self) -> Option<&'a Arc<Priced>> {
-        self.waiting.iter().find(|waiting| waiting.intent.in_slot)
+    /// The waiting change that an adapter has marked.
+    pub fn pending(&self) -> Option<&'a Arc<PricedOrder>> {
+        self.waiting.iter().find(|waiting| waiting.order.is_pending)
     }
 }
 
@@ -128,8 +135,8 @@ impl Subscription {
     }
 
     /// The changes that wait, and those that may come back.
-    pub(crate) fn open_intents(&self) -> impl Iterator<Item = &Intent> {
-        self.waiting.iter().map(|waiting| &waiting.intent).chain(&self.dormant)
+    pub(crate) fn open_orders(&self) -> impl Iterator<Item = &AcceptedOrder> {
+        self.waiting.iter().map(|waiting| &waiting.order).chain(&self.displaced)
     }
 
     /// The version rises when a change falls due or a hold expires, but not on a renewal.
@@ -137,22 +144,36 @@ impl Subscription {
         let now = now.max(self.updated_at);
         let (due, waiting) = self.waiting.split_at(self.waiting.partition_point(|waiting| waiting.at() <= now));
         let hold = self.hold.as_ref().filter(|hold| hold.record.expires_at.is_some_and(|expiry| now < expiry));
-        let version = self.version + due.len() as i64 + i64::from(self.hold.is_some() != hold.is_some());
+        let version = self.version.plus(due.len() + usize::from(self.hold.is_some() != hold.is_some()));
         Settled { now, version, state: due.last().map_or(&self.state, |last| &last.state), waiting, hold }
     }
 
     /// The same subscription, moved on to `now` with no account of the bills on the way.
     pub(crate) fn as_of(&self, now: Instant) -> Self {
         let Settled { now, version, state, waiting, hold } = self.settled(now);
-        let dormant = self.dormant.iter().filter(|intent| now < intent.at);
+        let displaced = self.displaced.iter().filter(|order| now < order.at);
         Self {
             id: self.id.clone(),
             version,
             updated_at: now,
             state: state.advanced(&self.contract, now),
             waiting: waiting.to_vec(),
-            dormant: dormant.cloned().collect(),
+            displaced: displaced.cloned().collect(),
             hold: hold.cloned(),
+            prices_left: self.prices_left.clone(),
+            ..*self
+        }
+    }
+
+    /// The subscription that a request makes, before its waiting changes are laid out again.
+    pub(crate) fn next_version(&self, state: State) -> Self {
+        Self {
+            id: self.id.clone(),
+            version: self.version.next(),
+            state,
+            waiting: self.waiting.clone(),
+            displaced: self.displaced.clone(),
+            hold: self.hold.clone(),
             prices_left: self.prices_left.clone(),
             ..*self
         }

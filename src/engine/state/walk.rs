@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{contract::Contract, snapshot::State, subscription::Priced};
+use super::{contract::Contract, snapshot::State, subscription::PricedOrder};
 use crate::engine::{
     record::{
-        bill::{Bill, BillReason, Tab},
+        bill::{Bill, BillReason, DraftBill},
         change::Record,
     },
     time::instant::Instant,
@@ -15,7 +15,7 @@ pub(crate) struct Walk<'a> {
     pub contract: &'a Contract,
     pub state: State,
     /// Those that have not been passed.
-    pub waiting: &'a [Arc<Priced>],
+    pub waiting: &'a [Arc<PricedOrder>],
 }
 
 impl Walk<'_> {
@@ -39,17 +39,17 @@ impl State {
         at: Instant,
         due: impl Iterator<Item = (&'a Record, &'a State)>,
     ) -> Option<Bill> {
-        let (starts, mut tab, mut last) = (self.awaits_first_bill(), Tab::new(self.purse), None);
+        let (starts, mut draft, mut last) = (self.awaits_first_bill(), DraftBill::new(self.balance), None);
         for (record, state) in due {
-            tab.add(record);
+            draft.add(record);
             self.clone_from(state);
             last = Some(record);
         }
-        let mut payment = tab.settled().1;
+        let (_, mut payment) = draft.opening.after(&draft.lines);
         let (renewals, renewed) = self.turn(contract, at);
         payment += renewed;
-        tab.lines.extend(renewals);
-        let mut bill = Bill::new(contract.calendar, at, tab.lines, [tab.opening, self.purse], payment)?;
+        draft.lines.extend(renewals);
+        let mut bill = Bill::new(contract.calendar, at, draft.lines, draft.opening, self.balance, payment)?;
         bill.includes_pending_change = last.is_some();
         if starts {
             bill.reason = BillReason::Start;

@@ -1,20 +1,19 @@
 //! A subscription's wall clock: its zone, and whether it counts days or seconds.
 
-use chrono::{DateTime, NaiveDate, NaiveDateTime, Utc};
-use serde::{Deserialize, Serialize};
+use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, Utc};
 
 use super::{
     instant::{Instant, Moment, within_years},
     zone::Zone,
 };
-use crate::engine::values::{keyword::keywords, refusal::Refusal, stored::Stored};
+use crate::engine::values::{keyword::keywords, refusal::Refusal, text::ShortText};
 
 const DAY_SECONDS: i64 = 86_400;
 
 impl Zone {
     /// The instant at which this zone's clocks show the time.
     pub(crate) fn instant_of(self, time: NaiveDateTime) -> Result<Instant, Refusal> {
-        DateTime::<Utc>::from(Calendar { zone: self, unit: ProrationUnit::Second }.instant_of(time.into())).try_into()
+        DateTime::<Utc>::from(Calendar::new(self, ProrationUnit::Second).instant_of(time.into())).try_into()
     }
 }
 
@@ -28,7 +27,7 @@ keywords! {
 
 /// A reading of the wall clock, as seconds since midnight of 1970-01-01 on that clock.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Wall(i64);
+pub(crate) struct Wall(pub i64);
 
 impl Wall {
     pub(crate) fn midnight(date: NaiveDate) -> Self {
@@ -52,8 +51,40 @@ impl Wall {
         Self(Self::midnight(date).0 + self.0.rem_euclid(DAY_SECONDS))
     }
 
+    /// As in `2025-04-16`. chrono's formatting is several times slower.
+    fn date_text(self) -> ShortText {
+        let (date, mut text) = (self.date(), ShortText::new());
+        let year = date.year().unsigned_abs();
+        push_pair(&mut text, None, year / 100);
+        push_pair(&mut text, None, year);
+        push_pair(&mut text, Some('-'), date.month());
+        push_pair(&mut text, Some('-'), date.day());
+        text
+    }
+
+    /// The date, the separator and the time of day.
+    pub(super) fn text(self, separator: char) -> ShortText {
+        let (seconds, mut text) = (self.0.rem_euclid(DAY_SECONDS) as u32, self.date_text());
+        push_pair(&mut text, Some(separator), seconds / 3_600);
+        push_pair(&mut text, Some(':'), seconds / 60 % 60);
+        push_pair(&mut text, Some(':'), seconds % 60);
+        text
+    }
+
     fn start_of_day(self) -> Self {
         Self(self.day_number() * DAY_SECONDS)
+    }
+}
+
+/// The last two digits of the number.
+fn push_pair(text: &mut ShortText, before: Option<char>, number: u32) {
+    let digits = [number / 10 % 10, number % 10].map(|digit| char::from(b'0' + digit as u8));
+    before.into_iter().chain(digits).for_each(|character| text.push(character));
+}
+
+impl From<Wall> for NaiveDateTime {
+    fn from(wall: Wall) -> Self {
+        DateTime::<Utc>::from(Instant::from_seconds(wall.0)).naive_utc()
     }
 }
 
@@ -63,32 +94,22 @@ impl From<NaiveDateTime> for Wall {
     }
 }
 
-impl From<Wall> for NaiveDateTime {
-    fn from(wall: Wall) -> Self {
-        DateTime::<Utc>::from(Instant::from_seconds(wall.0)).naive_utc()
-    }
-}
-
-impl Stored for Wall {
-    type Form = i64;
-
-    fn form(&self) -> i64 {
-        self.0
-    }
-
-    fn from_form(seconds: i64) -> Result<Self, Refusal> {
-        Instant::from_form(seconds).map(|_| Self(seconds))
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Calendar {
     pub zone: Zone,
     pub unit: ProrationUnit,
 }
 
 impl Calendar {
+    pub(crate) fn new(zone: Zone, unit: ProrationUnit) -> Self {
+        Self { zone, unit }
+    }
+
+    /// Whether its offsets are the work of a government, and so may be revised.
+    pub(crate) fn has_zone_rules(self) -> bool {
+        self.zone != Zone::UTC
+    }
+
     fn wall_clock(self, at: Instant) -> Wall {
         Wall(at.seconds() + self.zone.offset_at(at.seconds()))
     }
@@ -150,20 +171,9 @@ impl Calendar {
         self.wall_of(end).day_number() - self.wall_of(start).day_number()
     }
 
-    /// A cut instant as a count of this calendar's unit. The length of a span is the difference of two.
-    pub(crate) fn count(self, cut: Instant) -> i64 {
-        match self.unit {
-            ProrationUnit::Day => self.wall_of(cut).day_number(),
-            ProrationUnit::Second => cut.seconds(),
-        }
-    }
-
     /// A cut instant as a customer would read it.
-    pub(crate) fn spell(self, cut: Instant) -> impl std::fmt::Display {
-        let time = NaiveDateTime::from(self.wall_of(cut));
-        std::fmt::from_fn(move |f| match self.unit {
-            ProrationUnit::Day => std::fmt::Display::fmt(&time.date(), f),
-            ProrationUnit::Second => std::fmt::Display::fmt(&time, f),
-        })
+    pub(crate) fn spell(self, cut: Instant) -> ShortText {
+        let wall = self.wall_of(cut);
+        if self.unit == ProrationUnit::Day { wall.date_text() } else { wall.text(' ') }
     }
 }

@@ -3,13 +3,12 @@
 use std::fmt;
 
 use chrono::{Datelike, NaiveDate};
-use serde::{Deserialize, Serialize};
 
 use super::{
     calendar::{Calendar, Wall},
     instant::Instant,
 };
-use crate::engine::values::{keyword::keywords, refusal::Refusal, stored};
+use crate::engine::values::{keyword::keywords, refusal::Refusal};
 
 keywords! {
     /// The unit of a billing interval.
@@ -52,8 +51,7 @@ impl BillingPeriod {
 }
 
 /// The length of one billing period: 1 to 1,000 days, weeks, months and so on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(try_from = "(BillingPeriod, i64)", into = "(BillingPeriod, i64)")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Interval {
     period: BillingPeriod,
     count: i16,
@@ -135,13 +133,10 @@ impl fmt::Display for Interval {
 }
 
 /// Boundary 0 of a grid.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Anchor {
-    #[serde(with = "stored")]
     pub at: Instant,
     /// Kept beside the instant so that a daylight-saving gap on this day does not shift later boundaries.
-    #[serde(with = "stored")]
     pub wall: Wall,
     /// May exceed the wall date's day: an anchor on 28 February can stand for the 31st.
     pub day_of_month: u8,
@@ -186,6 +181,10 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
+    pub fn with_anchor(self, anchor: Anchor) -> Self {
+        Self { anchor, ..self }
+    }
+
     /// Always counted from the anchor, so a short month never drags later boundaries.
     pub fn wall(&self, index: i64) -> Wall {
         let Anchor { wall, day_of_month, .. } = self.anchor;
@@ -248,7 +247,7 @@ mod tests {
     use crate::engine::ProrationUnit::{self, Day, Second};
 
     fn grid(zone: &str, unit: ProrationUnit, anchor: &str, period: BillingPeriod) -> Grid {
-        let calendar = Calendar { zone: zone.parse().unwrap(), unit };
+        let calendar = Calendar::new(zone.parse().unwrap(), unit);
         let anchor = Anchor::at(calendar, calendar.resolve(anchor.parse().unwrap()).unwrap());
         Grid { calendar, anchor, interval: Interval::new(period, 1).unwrap() }
     }
@@ -281,7 +280,7 @@ mod tests {
     #[test]
     fn a_day_never_runs_backwards() {
         // St John's went from 00:01 on 2010-11-07 back to 23:01 on the 6th.
-        let calendar = Calendar { zone: "America/St_Johns".parse().unwrap(), unit: Day };
+        let calendar = Calendar::new("America/St_Johns".parse().unwrap(), Day);
         let repeated_evening = "2010-11-06T23:30:00-03:30".parse().unwrap();
         assert_eq!(calendar.cut(repeated_evening), "2010-11-07T00:00:00-02:30".parse().unwrap());
     }

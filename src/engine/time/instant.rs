@@ -2,10 +2,11 @@
 
 use std::{fmt, str::FromStr};
 
-use chrono::{DateTime, Datelike, NaiveDate, SecondsFormat, Utc};
+use chrono::{DateTime, Datelike, NaiveDate, Utc};
 use utoipa::ToSchema;
 
-use crate::engine::values::{keyword::text_form, refusal::Refusal, stored::Stored};
+use super::calendar::Wall;
+use crate::engine::values::{keyword::text_form, refusal::Refusal, text::ShortText};
 
 /// An instant in whole seconds: RFC 3339, written in UTC.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, ToSchema)]
@@ -20,6 +21,12 @@ impl Instant {
 
     pub(crate) const fn seconds(self) -> i64 {
         self.0
+    }
+
+    fn text(self) -> ShortText {
+        let mut text = Wall(self.0).text('T');
+        text.push('Z');
+        text
     }
 
     pub(crate) const fn plus(self, seconds: i64) -> Self {
@@ -55,25 +62,11 @@ impl FromStr for Instant {
 
 impl fmt::Display for Instant {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&DateTime::<Utc>::from(*self).to_rfc3339_opts(SecondsFormat::Secs, true))
+        f.write_str(&self.text())
     }
 }
 
-text_form!(Instant);
-
-/// Saved as seconds, since a boundary may lie outside the years that a caller may name.
-impl Stored for Instant {
-    type Form = i64;
-
-    fn form(&self) -> i64 {
-        self.0
-    }
-
-    fn from_form(seconds: i64) -> Result<Self, Refusal> {
-        let in_reach = (-100_000_000_000..100_000_000_000).contains(&seconds);
-        in_reach.then_some(Self(seconds)).ok_or_else(|| Refusal::invalid("", "an instant is out of range"))
-    }
-}
+text_form!(Instant, |instant| &instant.text());
 
 /// A date, meaning the start of that day in the subscription's zone, or an instant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

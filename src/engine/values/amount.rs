@@ -7,7 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error as _};
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
-use super::{refusal::Refusal, stored::Stored};
+use super::refusal::Refusal;
 
 /// A decimal as the caller wrote it, zero or more, before its currency is known.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -70,18 +70,6 @@ impl<'de> Deserialize<'de> for Amount {
 pub(crate) fn number_text<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
     let raw = Box::<RawValue>::deserialize(deserializer)?;
     Ok(serde_json::from_str(raw.get()).unwrap_or_else(|_| raw.get().into()))
-}
-
-impl Stored for Amount {
-    type Form = String;
-
-    fn form(&self) -> String {
-        self.to_string()
-    }
-
-    fn from_form(text: String) -> Result<Self, Refusal> {
-        text.parse()
-    }
 }
 
 impl utoipa::PartialSchema for Amount {

@@ -1,6 +1,7 @@
 //! The ground floor: money, text, and why a value is refused.
 
 pub(super) mod amount;
+pub(super) mod counters;
 pub(super) mod currency;
 pub(super) mod keyword;
 pub(super) mod money;
@@ -8,5 +9,4 @@ pub(super) mod percent;
 pub(super) mod quantity;
 pub(super) mod refusal;
 pub(super) mod rounding;
-pub(super) mod stored;
 pub(super) mod text;

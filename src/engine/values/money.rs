@@ -12,10 +12,9 @@ use utoipa::ToSchema;
 use super::{
     amount::{Amount, scaled},
     currency::Currency,
-    keyword::text_form,
     refusal::Refusal,
     rounding::Rounding,
-    stored::Stored,
+    text::ShortText,
 };
 
 /// Keeps every product of an amount and a span of seconds far inside `i128`.
@@ -106,6 +105,23 @@ impl Money {
         if other.minor > self.minor { other } else { self }
     }
 
+    pub(crate) fn text(self) -> ShortText {
+        // An answer holds some thirty amounts, and padded formatting of an `i128` is slow.
+        let (mut buffer, digits) = (itoa::Buffer::new(), self.currency.digits() as usize);
+        let size = match u64::try_from(self.minor.unsigned_abs()) {
+            Ok(size) => buffer.format(size),
+            Err(_) => buffer.format(self.minor.unsigned_abs()),
+        };
+        let (whole, fraction) = size.split_at(size.len().saturating_sub(digits));
+        let sign = if self.minor < 0 { "-" } else { "" };
+        let (whole, point) = (if whole.is_empty() { "0" } else { whole }, if digits == 0 { "" } else { "." });
+        let mut text = ShortText::new();
+        for part in [sign, whole, point, &"0000"[..digits - fraction.len()], fraction] {
+            text.push_str(part);
+        }
+        text
+    }
+
     pub(crate) fn exceeds(self, other: Self) -> bool {
         self.minor > other.minor
     }
@@ -152,57 +168,14 @@ impl Sub for Money {
 }
 
 impl fmt::Display for Money {
-    // An answer holds some thirty amounts, and padded formatting of an `i128` is slow.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (mut buffer, digits) = (itoa::Buffer::new(), self.currency.digits() as usize);
-        let size = buffer.format(self.minor.unsigned_abs());
-        let (whole, fraction) = size.split_at(size.len().saturating_sub(digits));
-        let sign = if self.minor < 0 { "-" } else { "" };
-        let (whole, point) = (if whole.is_empty() { "0" } else { whole }, if digits == 0 { "" } else { "." });
-        [sign, whole, point, &"0000"[..digits - fraction.len()], fraction]
-            .into_iter()
-            .try_for_each(|part| f.write_str(part))
-    }
-}
-
-/// Money as it is saved: `4.51 USD`.
-pub(crate) struct WithCurrency(Money);
-
-impl fmt::Display for WithCurrency {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {}", self.0, self.0.currency)
-    }
-}
-
-impl std::str::FromStr for WithCurrency {
-    type Err = Refusal;
-
-    fn from_str(text: &str) -> Result<Self, Refusal> {
-        let read = || {
-            let (amount, currency) = text.split_once(' ')?;
-            Money::from_decimal(Decimal::from_str_exact(amount).ok()?, currency.parse().ok()?)
-        };
-        read().map(Self).ok_or_else(|| Refusal::unreadable(text, "an amount and its currency"))
-    }
-}
-
-text_form!(WithCurrency);
-
-impl Stored for Money {
-    type Form = WithCurrency;
-
-    fn form(&self) -> WithCurrency {
-        WithCurrency(*self)
-    }
-
-    fn from_form(form: WithCurrency) -> Result<Self, Refusal> {
-        Ok(form.0)
+        f.write_str(&self.text())
     }
 }
 
 impl Serialize for Money {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(self)
+        serializer.serialize_str(&self.text())
     }
 }
 

@@ -10,7 +10,6 @@ use super::{
     money::Money,
     refusal::Refusal,
     rounding::Rounding,
-    stored::Stored,
 };
 
 /// 0 to 100 percent, with up to six decimal places.
@@ -79,18 +78,6 @@ impl<'de> Deserialize<'de> for Percent {
     }
 }
 
-impl Stored for Percent {
-    type Form = String;
-
-    fn form(&self) -> String {
-        self.to_decimal().to_string()
-    }
-
-    fn from_form(text: String) -> Result<Self, Refusal> {
-        text.parse()
-    }
-}
-
 /// A rise or a cut in a price: −100 to 10,000 percent, with up to six decimal places.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct PriceChange {
@@ -98,6 +85,10 @@ pub struct PriceChange {
 }
 
 impl PriceChange {
+    pub(crate) fn to_decimal(self) -> Decimal {
+        Decimal::new(self.millionths, Percent::DIGITS).normalize()
+    }
+
     /// The new price as a fraction of the old.
     pub(crate) fn factor(self) -> (i64, i64) {
         (Percent::WHOLE + self.millionths, Percent::WHOLE)
@@ -120,24 +111,12 @@ impl FromStr for PriceChange {
 
 impl Serialize for PriceChange {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(&self.form())
+        serializer.collect_str(&self.to_decimal())
     }
 }
 
 impl<'de> Deserialize<'de> for PriceChange {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         number_text(deserializer)?.parse().map_err(D::Error::custom)
-    }
-}
-
-impl Stored for PriceChange {
-    type Form = String;
-
-    fn form(&self) -> String {
-        Decimal::new(self.millionths, Percent::DIGITS).normalize().to_string()
-    }
-
-    fn from_form(text: String) -> Result<Self, Refusal> {
-        text.parse()
     }
 }

@@ -21,7 +21,11 @@ keywords! {
 impl Rounding {
     /// Decides from the exact remainder. The dividend is zero or more and the divisor positive.
     pub(crate) fn divide(self, dividend: i128, divisor: i128) -> i128 {
-        let quotient = dividend / divisor;
+        // Dividing 128 bits is several times slower, and seldom needed.
+        let quotient = match (i64::try_from(dividend), i64::try_from(divisor)) {
+            (Ok(dividend), Ok(divisor)) => (dividend / divisor).into(),
+            _ => dividend / divisor,
+        };
         let remainder = dividend - quotient * divisor;
         let half = (2 * remainder).cmp(&divisor);
         let up = match self {

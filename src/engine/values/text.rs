@@ -8,7 +8,14 @@ use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
 use utoipa::ToSchema;
 
-use super::{keyword::text_form, refusal::Refusal};
+use super::{
+    counters::{RatePlanKey, Version},
+    keyword::text_form,
+    refusal::Refusal,
+};
+
+/// Room for any amount or time, on the stack.
+pub(crate) type ShortText = arrayvec::ArrayString<48>;
 
 /// The id of a plan or subscription: 1 to 128 of `A-Za-z0-9_.:-`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, ToSchema)]
@@ -39,19 +46,19 @@ impl Id {
 
 /// Rate plan ids are derived, not drawn, so that a preview shows the id that the commit will have.
 impl Id {
-    pub(crate) fn rate_plan_id(&self, slot: i32, revision: i64) -> String {
-        format!("rp_{:012x}_{slot}_{revision}", self.tag())
+    pub(crate) fn rate_plan_id(&self, key: RatePlanKey, revision: Version) -> String {
+        format!("rp_{:012x}_{}_{}", self.tag(), key.0, revision.0)
     }
 
-    /// The slot and revision in one of this subscription's rate plan ids.
-    pub(crate) fn parse_rate_plan_id(&self, text: &str) -> Option<(i32, i64)> {
+    /// The key and revision in one of this subscription's rate plan ids.
+    pub(crate) fn parse_rate_plan_id(&self, text: &str) -> Option<(RatePlanKey, Version)> {
         let mut parts = text.rsplit('_');
-        let (revision, slot) = (parts.next()?.parse().ok()?, parts.next()?.parse().ok()?);
-        (self.rate_plan_id(slot, revision) == text).then_some((slot, revision))
+        let (revision, key) = (Version(parts.next()?.parse().ok()?), RatePlanKey(parts.next()?.parse().ok()?));
+        (self.rate_plan_id(key, revision) == text).then_some((key, revision))
     }
 
-    pub(crate) fn rate_plan_number(&self, slot: i32) -> Label {
-        Label::generated(format!("SRP-{:012X}-{slot}", self.tag()))
+    pub(crate) fn rate_plan_number(&self, key: RatePlanKey) -> Label {
+        Label::generated(format!("SRP-{:012X}-{}", self.tag(), key.0))
     }
 
     /// 48 bits of FNV-1a. Callers hold ids made from it, so it must never change.

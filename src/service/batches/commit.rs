@@ -5,7 +5,7 @@ use uuid::Uuid;
 
 use super::{
     review::digest,
-    work::{found, order_of, up_to_date},
+    work::{found, request_of, up_to_date},
 };
 use crate::{
     engine::{Decision, Id, Instant, Subscription},
@@ -23,16 +23,16 @@ pub(super) async fn commit(mut transaction: Transaction, chunk: &Chunk, now: Ins
     let reviewed = transaction.reviewed_rows(chunk).await?;
     let ids: Vec<Id> = reviewed.iter().map(|row| row.subscription_id.clone()).collect();
     let loaded = up_to_date(&mut transaction, &ids, &batch.instruction.plans(), now).await?;
-    let (mut order, catalog) = (order_of(batch, &loaded), loaded.catalog.plans());
+    let (mut request, catalog) = (request_of(batch, &loaded), loaded.catalog.plans());
 
     let mut writes = Vec::with_capacity(ids.len());
     let mut apply = |row: &Reviewed| {
         let stored = found(&loaded, &row.subscription_id)?;
-        let order = order.as_mut().map_err(|error| error.clone())?;
-        order.id = Some(Uuid::now_v7());
+        let request = request.as_mut().map_err(|error| error.clone())?;
+        request.order.id = Some(Uuid::now_v7());
         // A change that takes effect at once is priced at the batch's instant, as a quote is.
         let decision =
-            stored.subscription.apply_ahead(order, &catalog, if row.pinned { batch.created_at } else { now })?;
+            request.apply_ahead(&stored.subscription, &catalog, if row.pinned { batch.created_at } else { now })?;
         check_as_reviewed(row, &stored.subscription, &decision, now)?;
         let now = now.max(decision.next.updated_at);
         let mut change = Change::new(&stored, &decision, batch.metadata.clone(), chunk.actor.clone(), now);

@@ -4,10 +4,11 @@ use tokio::task::block_in_place;
 
 use super::{
     review::{priced_row, side},
-    work::{found, order_of},
+    work::{found, request_of},
 };
 use crate::{
-    engine::{Id, Order, Plan, RatePlan, State},
+    compat::request::Request,
+    engine::{Id, Plan, RatePlan, State},
     model::{
         Code, StoredSubscription,
         batches::{BatchOrder, BatchRow, Review, RowOutcome},
@@ -19,9 +20,9 @@ use crate::{
 pub(super) async fn price(mut transaction: Transaction, chunk: &Chunk) -> Result<()> {
     let batch = &chunk.order;
     let loaded = transaction.load(&chunk.ids, &batch.instruction.plans()).await?;
-    let (order, catalog) = (order_of(batch, &loaded), loaded.catalog.plans());
-    let rows = chunk.ids.iter().filter_map(|id| match (found(&loaded, id), &order) {
-        (Ok(stored), Ok(order)) => row(batch, order, &stored, &catalog),
+    let (request, catalog) = (request_of(batch, &loaded), loaded.catalog.plans());
+    let rows = chunk.ids.iter().filter_map(|id| match (found(&loaded, id), &request) {
+        (Ok(stored), Ok(request)) => row(batch, request, &stored, &catalog),
         (Err(error), _) => Some(refused_row(batch, id, &error)),
         (_, Err(error)) => Some(refused_row(batch, id, error)),
     });
@@ -30,18 +31,18 @@ pub(super) async fn price(mut transaction: Transaction, chunk: &Chunk) -> Result
 }
 
 /// `None` for a subscription that turns out not to be in the cohort.
-fn row(batch: &BatchOrder, order: &Order, stored: &StoredSubscription, catalog: &[&Plan]) -> Option<BatchRow> {
+fn row(batch: &BatchOrder, request: &Request, stored: &StoredSubscription, catalog: &[&Plan]) -> Option<BatchRow> {
     let (subscription, now) = (&stored.subscription, batch.created_at);
     let present = subscription.settled(now).state;
     let fits_then = |state: &State| fits(batch, if batch.looks_ahead() { state } else { present });
-    let row = match subscription.apply_ahead(order, catalog, now) {
+    let row = match request.apply_ahead(subscription, catalog, now) {
         Ok(decision) => {
             let before = decision.built_on(present);
             fits_then(before).then(|| priced_row(batch, subscription, before, &decision))?
         }
         Err(refusal) => {
             let error = Error::from(refusal);
-            let met = batch.looks_ahead().then(|| subscription.state_met_by(order, catalog, now));
+            let met = batch.looks_ahead().then(|| subscription.state_met_by(&request.order, catalog, now));
             let is_gone = met.is_some() && error.code == Code::SubscriptionEnded && batch.listed_ids.is_none();
             let state = met.as_ref().unwrap_or(present);
             (!is_gone && fits(batch, state)).then(|| BatchRow {

@@ -3,7 +3,7 @@
 use uuid::Uuid;
 
 use crate::{
-    engine::{Decision, Instant, Money, Outcome, RatePlan, State, Subscription},
+    engine::{Decision, Instant, Money, Outcome, RatePlan, RatePlanKey, State, Subscription},
     model::batches::{BatchOrder, BatchRow, Review, RowOutcome, Side},
     wire::fingerprint,
 };
@@ -18,8 +18,8 @@ pub(super) fn priced_row(
     let (record, amounts, after) = (&decision.record, &decision.record.amounts, &decision.state);
     let (at, zero) = (record.effective_at, subscription.contract.zero());
     let named =
-        |state: &State| state.held(record.slot).filter(|_| state.ended_at.is_none()).map(|held| side(state, held, at));
-    let kept = || before.rate_plans.iter().filter_map(|old| Some((old, after.held(old.slot)?)));
+        |state: &State| state.held(record.key).filter(|_| state.ended_at.is_none()).map(|held| side(state, held, at));
+    let kept = || before.rate_plans.iter().filter_map(|old| Some((old, after.held(old.key)?)));
     BatchRow {
         from_plan_id: record.from_plan_id.clone(),
         effective_at: Some(at),
@@ -47,7 +47,7 @@ pub(super) fn digest(before: &State, decision: &Decision) -> [u8; 16] {
     let (record, zero) = (&decision.record, decision.next.contract.zero());
     let at = record.effective_at;
     let revenue = [before, &decision.state].map(|state| monthly_revenue(state, at, zero).minor_units());
-    let price = before.held(record.slot).map_or(0, |held| side(before, held, at).period);
+    let price = before.held(record.key).map_or(0, |held| side(before, held, at).period);
     let behind = stacked_with(before, decision).filter(|other| *other > at).count();
     let displaced = displaced(decision).map(|id| id.as_u128() as i128);
     let shown = [revenue[0], revenue[1], price, record.billing_started.into(), behind as i128];
@@ -63,8 +63,8 @@ fn displaced(decision: &Decision) -> impl Iterator<Item = Uuid> {
 fn stacked_with(before: &State, decision: &Decision) -> impl Iterator<Item = Instant> {
     let others = decision.next.waiting.iter().filter(|other| other.record.id != decision.record.id);
     let stacks = move |from: &State, to: &State| {
-        let mut slots = before.rate_plans.iter().map(|held| held.slot);
-        slots.any(|slot| alters_price(slot, before, &decision.state) && alters_price(slot, from, to))
+        let mut keys = before.rate_plans.iter().map(|held| held.key);
+        keys.any(|key| alters_price(key, before, &decision.state) && alters_price(key, from, to))
     };
     let built_on = |version| {
         let mut states = decision.next.waiting.iter().map(|waiting| &waiting.state);
@@ -74,8 +74,8 @@ fn stacked_with(before: &State, decision: &Decision) -> impl Iterator<Item = Ins
 }
 
 /// On the same plan and interval.
-fn alters_price(slot: i32, before: &State, after: &State) -> bool {
-    before.held(slot).zip(after.held(slot)).is_some_and(|(old, new)| {
+fn alters_price(key: RatePlanKey, before: &State, after: &State) -> bool {
+    before.held(key).zip(after.held(key)).is_some_and(|(old, new)| {
         let (from, to) = (&old.terms.price, &new.terms.price);
         old.plan.id == new.plan.id && from.interval == to.interval && from != to
     })
@@ -87,7 +87,7 @@ pub(super) fn side(state: &State, held: &RatePlan, at: Instant) -> Side {
         interval: held.terms.price.interval,
         seats: held.terms.quantity,
         unit: held.terms.price.amount.minor_units(),
-        period: held.terms.period_amount(state.conditions.off(held.slot, at)).minor_units(),
+        period: held.terms.period_amount(state.conditions.off(held.key, at)).minor_units(),
     }
 }
 
@@ -95,7 +95,7 @@ pub(super) fn side(state: &State, held: &RatePlan, at: Instant) -> Side {
 fn monthly_revenue(state: &State, at: Instant, zero: Money) -> Money {
     let is_paused = state.pause.is_some_and(|pause| pause.resume_at.is_none_or(|resume| at < resume));
     let billed = state.rate_plans.iter().filter(|_| state.ended_at.is_none() && !is_paused);
-    billed.fold(zero, |sum, held| sum + held.terms.monthly_revenue(state.conditions.off(held.slot, at)))
+    billed.fold(zero, |sum, held| sum + held.terms.monthly_revenue(state.conditions.off(held.key, at)))
 }
 
 /// Periods that start afresh on a day that would have been billed anyway move nothing. Between two different

@@ -7,7 +7,8 @@ use std::sync::{Arc, atomic::Ordering};
 
 use super::{commit::commit, pricing::price, undo::undo};
 use crate::{
-    engine::{Author, Id, Instant, Order, Slot},
+    compat::request::Request,
+    engine::{Author, Id, Instant},
     model::{
         StoredSubscription,
         batches::{BatchOrder, BatchStatus, Instruction},
@@ -49,16 +50,18 @@ impl Service {
     }
 }
 
-pub(super) fn order_of(batch: &BatchOrder, loaded: &Loaded) -> Result<Order> {
-    let order = match &batch.instruction {
-        Instruction::Order(order) => order.clone(),
+pub(super) fn request_of(batch: &BatchOrder, loaded: &Loaded) -> Result<Request> {
+    let mut request = match &batch.instruction {
+        Instruction::Order(order) => order.clone().into(),
         Instruction::Change { target, request, keep_pending } => {
             let target = loaded.catalog.by_id(target).ok_or_else(|| Error::not_found("plan", target))?;
-            let order = request.to_order(&target.plan.listing)?;
-            Order { slot: if *keep_pending { Slot::Ignore } else { order.slot }, ..order }
+            let mut request = request.to_request(&target.plan.listing)?;
+            request.order.is_pending = !keep_pending;
+            request
         }
     };
-    Ok(Order { author: Author::Batch, ..order })
+    request.order.author = Author::Batch;
+    Ok(request)
 }
 
 pub(super) fn found(loaded: &Loaded, id: &Id) -> Result<Arc<StoredSubscription>> {

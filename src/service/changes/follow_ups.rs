@@ -3,6 +3,7 @@
 use uuid::Uuid;
 
 use crate::{
+    compat::request,
     engine::{Author, ChangeKind, Instant, Label, Metadata, Past, Refusal},
     model::{Change, ChangeStatus, Code, Decided, StoredSubscription},
     service::{
@@ -105,12 +106,13 @@ impl Service {
 /// The plans that it goes back to are not the subscription's any more, so they have not been read with it.
 pub(in crate::service) fn plans_to_revert<'a>(stored: &'a StoredSubscription, past: &'a Past) -> Vec<&'a str> {
     let earlier = past.before.rate_plans.iter().map(|held| &*held.plan.id);
-    let named = past.cancelled.iter().flat_map(|intent| intent.actions()).filter_map(|action| action.plan());
+    let named = past.cancelled.iter().flat_map(|order| order.actions()).filter_map(|action| action.plan());
     earlier.chain(named.map(|id| &**id)).chain(stored.subscription.plan_ids()).collect()
 }
 
 pub(in crate::service) fn reversal(reading: Reading, undone: &Change, past: Past, actor: Label) -> Result<Decided> {
     let Reading { stored: before, catalog, now } = reading;
+    request::check_revertible(&before.subscription, &past.record, now)?;
     let decision = before.subscription.revert(past, Uuid::now_v7(), &catalog.plans(), now)?;
     let mut change = Change::new(&before, &decision, undone.metadata.clone(), actor, now);
     change.reverts = Some(undone.record.id);

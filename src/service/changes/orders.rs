@@ -4,7 +4,7 @@ use uuid::Uuid;
 
 use crate::{
     compat::command::Command,
-    engine::{Id, Order},
+    engine::Id,
     model::{Change, ChangeStatus, Decided},
     service::{
         access::Call,
@@ -39,11 +39,11 @@ impl Service {
     fn decide(&self, call: &Call, reading: Reading, command: &Command) -> Result<Decided> {
         call.check_version(reading.version())?;
         let Reading { stored: before, catalog, now } = &reading;
-        let order = command.to_order(catalog, &before.subscription, *now)?;
-        let order = Order { id: Some(Uuid::now_v7()), author: call.caller.author(), ..order };
+        let mut request = command.to_request(catalog, &before.subscription, *now)?;
+        (request.order.id, request.order.author) = (Some(Uuid::now_v7()), call.caller.author());
         let decision = match &command.quote {
-            Some(quote) => self.as_quoted(&reading, command, order, quote)?,
-            None => before.subscription.apply(&order, &catalog.plans(), *now)?,
+            Some(quote) => self.as_quoted(&reading, command, request, quote)?,
+            None => request.apply(&before.subscription, &catalog.plans(), *now)?,
         };
         let change = Change::new(before, &decision, command.metadata.clone(), call.caller.name(), *now);
         Ok(Decided { before: reading.stored, decision, change })

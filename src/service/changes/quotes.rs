@@ -1,8 +1,8 @@
 //! Quotes: a preview's figures, signed, so that the commit can be held to them.
 
 use crate::{
-    compat::command::Command,
-    engine::{Decision, Instant, Order, Refusal},
+    compat::{command::Command, request::Request},
+    engine::{Decision, Instant, Refusal},
     model::Code,
     service::{
         access::Sealed,
@@ -32,7 +32,7 @@ impl Service {
         &self,
         reading: &Reading,
         command: &Command,
-        order: Order,
+        mut request: Request,
         quote: &str,
     ) -> Result<Decision> {
         let (before, now) = (&reading.stored.subscription, reading.now);
@@ -51,11 +51,11 @@ impl Service {
         if quote.instant < before.updated_at {
             return Err(turned());
         }
-        let decision =
-            match before.apply(&Order { held_from: Some(now), ..order }, &reading.catalog.plans(), quote.instant) {
-                Err(refusal @ Refusal::Forbidden { .. }) => return Err(refusal.into()),
-                decision => decision.map_err(|_| altered())?,
-            };
+        request.order.held_from = Some(now);
+        let decision = match request.apply(before, &reading.catalog.plans(), quote.instant) {
+            Err(refusal @ Refusal::Forbidden { .. }) => return Err(refusal.into()),
+            decision => decision.map_err(|_| altered())?,
+        };
         if !self.signer.quote_covers(&quote, &subject(recipe, command, &decision)) {
             return Err(altered());
         }

@@ -61,10 +61,8 @@ struct Placed<'a> {
 impl<'a> Arrival<'a> {
     /// Nothing, if the row is to be skipped. The notes then say why.
     pub fn new(mut row: SubscriptionRow, setting: Setting<'a>, notes: &mut Vec<Note>) -> Result<Option<Self>, Refusal> {
-        let calendar = Calendar {
-            zone: row.timezone.unwrap_or(Zone::UTC),
-            unit: row.proration_unit.unwrap_or(ProrationUnit::Day),
-        };
+        let calendar =
+            Calendar::new(row.timezone.unwrap_or(Zone::UTC), row.proration_unit.unwrap_or(ProrationUnit::Day));
         let clock = Clock { calendar, now: setting.now };
         if let Some(note) = has_ended(&row, clock)? {
             notes.push(note);

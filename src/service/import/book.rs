@@ -180,7 +180,7 @@ impl<'a> Book<'a> {
         let (state, now) = (&subscription.state, self.setting.now);
         let is_at_rest = state.pause.is_some() || state.ended_at.is_some();
         for held in &state.rate_plans {
-            let monthly = held.terms.monthly_revenue(state.conditions.off(held.slot, held.span.start));
+            let monthly = held.terms.monthly_revenue(state.conditions.off(held.key, held.span.start));
             self.report.add_monthly(if is_at_rest { subscription.contract.zero() } else { monthly });
         }
         if self.shown.len() == ROWS_SHOWN {

@@ -136,7 +136,7 @@ impl Merge {
         if !self.is_vendors {
             return;
         }
-        let utc = Calendar { zone: Zone::UTC, unit: ProrationUnit::Second };
+        let utc = Calendar::new(Zone::UTC, ProrationUnit::Second);
         let mut by_claim: Vec<_> = rows.iter_mut().collect();
         by_claim.sort_by_key(|(_, row)| (row.is_retired, Reverse(row.created.and_then(|at| utc.resolve(at).ok()))));
         let mut taken: HashMap<_, _> = self.holders.iter().map(|(id, place)| (place.clone(), id.clone())).collect();

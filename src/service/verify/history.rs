@@ -53,7 +53,7 @@ fn differences(history: &History) -> Vec<String> {
             (events_fit(entry), "does not have the events of its status"),
             (open.is_some() == is_open, "waits, or does not, against what the subscription says"),
             (
-                open.is_none_or(|open| (open.record.amounts, &open.record.lines) == (record.amounts, &record.lines)),
+                open.is_none_or(|open| open.record.amounts == record.amounts),
                 "waits with other figures than the subscription has",
             ),
             (

@@ -73,7 +73,7 @@ impl Replay<'_> {
             self.pass_time(entry.state.priced_through);
         }
         self.check(entry, &self.state.clone(), true);
-        self.bills.extend(Bill::of(&entry.change.record, [self.state.purse, entry.state.purse]));
+        self.bills.extend(Bill::of(&entry.change.record, self.state.balance, entry.state.balance));
         self.state.clone_from(&entry.state);
     }
 
@@ -84,23 +84,22 @@ impl Replay<'_> {
         let mut checks = vec![
             (record.prior_state == before.version, "does not build on the state that was in force"),
             (
-                !alone || amounts.opening_balance == before.purse.balance,
+                !alone || amounts.opening_balance == before.balance.amount,
                 "opens on a balance that its history does not give",
             ),
             (
-                !alone || !record.billing_started || amounts.carry_forward == after.purse.balance,
+                !alone || !record.billing_started || amounts.carry_forward == after.balance.amount,
                 "carries forward another amount than the balance after it",
             ),
         ];
         if record.kind == ChangeKind::Reversal {
             checks.push((self.restores(entry), "does not give back what the reverted change took"));
         } else {
-            let mut purse = before.purse;
-            purse.settle(&record.billed_lines().cloned().collect::<Vec<_>>());
+            let (balance, _) = before.balance.after(record.billed_lines());
             // Format 1 carried no tax credit.
             let is_inherited = self.history.bills_from.is_some_and(|upgrade| entry.change.created_at <= upgrade);
             checks.push((
-                !alone || purse == after.purse || (is_inherited && purse.balance == after.purse.balance),
+                !alone || balance == after.balance || (is_inherited && balance.amount == after.balance.amount),
                 "leaves a balance that its lines do not give",
             ));
             checks.push((
@@ -175,7 +174,7 @@ fn is_same(one: &State, other: &State) -> bool {
 }
 
 fn state_checks(record: &Record, before: &State, after: &State) -> [(bool, &'static str); 4] {
-    let (old, new) = (before.held(record.slot), after.held(record.slot).filter(|_| after.ended_at.is_none()));
+    let (old, new) = (before.held(record.key), after.held(record.key).filter(|_| after.ended_at.is_none()));
     let is_reflected =
         new.map(|new| (&new.plan.id, &new.terms)) == record.to_plan_id.as_ref().map(|id| (id, &record.terms));
     // A span that this record started is worth what it charged, and any credit that bought its days.
@@ -187,14 +186,14 @@ fn state_checks(record: &Record, before: &State, after: &State) -> [(bool, &'sta
                 .filter(|line| (&line.plan_id, line.start, line.end) == (&held.plan.id, held.span.start, held.span.end))
         };
         let mut charges = lines()
-            .filter(|line| line.slot == held.slot && matches!(line.kind, LineKind::Charge | LineKind::DeferredCharge))
+            .filter(|line| line.key == held.key && matches!(line.kind, LineKind::Charge | LineKind::DeferredCharge))
             .peekable();
-        let days = record.lines.iter().filter(|line| line.as_days && line.slot == held.slot);
+        let days = record.lines.iter().filter(|line| line.as_days && line.key == held.key);
         let value = days.fold(held.span.paid + held.span.owed, |value, credit| value - credit.priced());
         charges.peek().is_none() || charges.any(|charge| charge.priced() == value)
     };
-    let mut others = before.rate_plans.iter().filter(|held| held.slot != record.slot);
-    let leaves_others = others.all(|held| after.held(held.slot).is_some_and(|kept| is_same_rate_plan(held, kept)));
+    let mut others = before.rate_plans.iter().filter(|held| held.key != record.key);
+    let leaves_others = others.all(|held| after.held(held.key).is_some_and(|kept| is_same_rate_plan(held, kept)));
     [
         (old.map(|old| &old.plan.id) == record.from_plan_id.as_ref(), "leaves a plan that the subscription was not on"),
         (is_reflected, "is not reflected in the state after it"),

@@ -5,7 +5,7 @@ use sqlx::types::Json;
 
 use super::document::{Document, FORMAT};
 use crate::{
-    engine::{Id, Instant, Intent, Record, State},
+    engine::{AcceptedOrder, Id, Instant, Record, State, Version},
     model::{Change, ChangeStatus},
     store::sql::{Bindings, Jsonb, Table, columns, spelled},
 };
@@ -24,17 +24,18 @@ columns!(Change {
 /// The columns that pricing a waiting change again replaces.
 pub(in crate::store) struct Figures {
     subscription_id: Id,
-    version: i64,
-    revision: i64,
+    version: Version,
+    revision: Version,
     effective_at: Instant,
     /// The opening balance, what is charged and credited as money, what is due, and what is carried forward.
     money: [Decimal; 5],
     record: Document,
-    state: Document,
+    /// Nothing reads the state of a change that waits, so it is not written each time.
+    state: Option<Document>,
 }
 
 impl Figures {
-    pub fn of(subscription_id: &Id, revision: i64, record: &Record, state: &State) -> Self {
+    pub fn of(subscription_id: &Id, revision: Version, record: &Record, state: Option<&State>) -> Self {
         let amounts = &record.amounts;
         let charged = amounts.charge - amounts.deferred + amounts.arrears + amounts.paid_out;
         let as_days = record.lines.iter().filter(|line| line.as_days);
@@ -47,7 +48,7 @@ impl Figures {
             effective_at: record.effective_at,
             money: money.map(|amount| amount.to_decimal()),
             record: Document::of(record),
-            state: Document::of(state),
+            state: state.map(Document::of),
         }
     }
 
@@ -73,6 +74,12 @@ impl Figures {
     }
 }
 
+/// New figures for a change that waits, or the ones that it takes effect with at `turn`.
+pub(in crate::store) struct Repricing {
+    pub figures: Figures,
+    pub turn: Option<Version>,
+}
+
 /// A change, ready to insert.
 pub(in crate::store) struct ChangeRow {
     change: Change,
@@ -81,8 +88,8 @@ pub(in crate::store) struct ChangeRow {
 }
 
 impl ChangeRow {
-    pub fn new(change: Change, state: &State, cancelled: &[Intent]) -> Self {
-        let figures = Figures::of(&change.subscription_id, change.record.version, &change.record, state);
+    pub fn new(change: Change, state: &State, cancelled: &[AcceptedOrder]) -> Self {
+        let figures = Figures::of(&change.subscription_id, change.record.version, &change.record, Some(state));
         Self { change, figures, cancelled: (!cancelled.is_empty()).then(|| Document::of(&cancelled)) }
     }
 

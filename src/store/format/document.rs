@@ -19,11 +19,10 @@ pub(in crate::store) const FORMAT: i16 = 2;
 pub(in crate::store) struct Document(Vec<u8>);
 
 impl Document {
-    /// Nulls are left out, so a row that uses none of a new release's terms stays readable by the one before.
     pub fn of(value: &impl Serialize) -> Self {
         let mut json = Vec::with_capacity(2048);
         serde_json::to_writer(&mut json, value).expect("our types have string keys, and a Vec takes any write");
-        Self(without_nulls(&json, |_| false))
+        Self(json)
     }
 }
 
@@ -45,32 +44,6 @@ impl<T: DeserializeOwned> Reader<T> for Document {
     }
 }
 
-/// Compact JSON without the fields that are null, unless `keep` asks for them by name.
-///
-/// Inside a string every quote is escaped, so a plain name between quotes, followed by `:null`, can only be a field.
-pub(crate) fn without_nulls(json: &[u8], keep: impl Fn(&[u8]) -> bool) -> Vec<u8> {
-    const NULL: &[u8] = b"\":null";
-    static FINDER: std::sync::LazyLock<memchr::memmem::Finder> =
-        std::sync::LazyLock::new(|| memchr::memmem::Finder::new(NULL));
-    let (mut kept, mut copied) = (Vec::with_capacity(json.len()), 0);
-    for end in FINDER.find_iter(json) {
-        let length = json[..end].iter().rev().take_while(|byte| byte.is_ascii_alphanumeric() || **byte == b'_').count();
-        let [.., b'{' | b',', b'"'] = json[..end - length] else { continue };
-        if length == 0 || keep(&json[end - length..end]) {
-            continue;
-        }
-        kept.extend(&json[copied..end - length - 1]);
-        copied = end + NULL.len();
-        if json.get(copied) == Some(&b',') {
-            copied += 1;
-        } else {
-            kept.pop_if(|last| *last == b',');
-        }
-    }
-    kept.extend(&json[copied..]);
-    kept
-}
-
 impl Type<Postgres> for Document {
     fn type_info() -> PgTypeInfo {
         PgTypeInfo::with_oid(Oid(114))
@@ -87,21 +60,5 @@ impl Encode<'_, Postgres> for Document {
     fn encode_by_ref(&self, buffer: &mut PgArgumentBuffer) -> std::result::Result<IsNull, BoxDynError> {
         buffer.extend_from_slice(&self.0);
         Ok(IsNull::No)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use serde_json::json;
-
-    use super::*;
-
-    #[test]
-    fn only_null_fields_are_left_out() {
-        let trap = r#"x,"b":null,{"c":null"#;
-        let value = json!({"a": null, "b": null, "c": [null, {"d": null}, {"e": trap, "f": null}], "g": ",", "h": null, "keep": null});
-        let pruned = without_nulls(value.to_string().as_bytes(), |name| name == b"keep");
-        let expected = json!({"c": [null, {}, {"e": trap}], "g": ",", "keep": null});
-        assert_eq!(String::from_utf8(pruned).unwrap(), expected.to_string());
     }
 }

@@ -1,7 +1,7 @@
 //! An event's row.
 
 use crate::{
-    engine::{Id, Instant},
+    engine::{Id, Instant, Version},
     model::EventType,
     store::sql::{Bindings, spelled},
 };
@@ -14,7 +14,7 @@ pub(in crate::store) struct EventRow {
     pub kind: EventType,
     pub created_at: Instant,
     /// A change's version and revision.
-    pub change: Option<(i64, i64)>,
+    pub change: Option<(Version, Version)>,
     /// A bill's number, and when it is due.
     pub bill: Option<(i64, Instant)>,
 }

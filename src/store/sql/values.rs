@@ -9,7 +9,7 @@ use sqlx::{
     postgres::{PgArgumentBuffer, PgHasArrayType, PgTypeInfo, PgValueRef},
 };
 
-use crate::engine::{BillReason, BillingPeriod, ChangeKind, Currency, Id, Instant, Label, Money};
+use crate::engine::{BillReason, BillingPeriod, ChangeKind, Currency, Id, Instant, Label, Money, RatePlanKey, Version};
 use crate::store::error::{Result as Stored, StoreError};
 
 /// Stores a type as its spelling.
@@ -54,6 +54,37 @@ spelled! {
 }
 
 spelled!(BillReason, BillingPeriod, ChangeKind);
+
+/// Stores a counter as its number.
+macro_rules! counted {
+    ($($name:ident: $number:ty),+) => {$(
+        impl Type<Postgres> for $name {
+            fn type_info() -> PgTypeInfo {
+                <$number as Type<Postgres>>::type_info()
+            }
+        }
+
+        impl PgHasArrayType for $name {
+            fn array_type_info() -> PgTypeInfo {
+                <$number>::array_type_info()
+            }
+        }
+
+        impl Encode<'_, Postgres> for $name {
+            fn encode_by_ref(&self, buffer: &mut PgArgumentBuffer) -> Result<IsNull, BoxDynError> {
+                <$number as Encode<Postgres>>::encode(self.0, buffer)
+            }
+        }
+
+        impl<'r> Decode<'r, Postgres> for $name {
+            fn decode(value: PgValueRef<'r>) -> Result<Self, BoxDynError> {
+                <$number as Decode<Postgres>>::decode(value).map(Self)
+            }
+        }
+    )+};
+}
+
+counted!(Version: i64, RatePlanKey: i32);
 
 pub(in crate::store) fn money(value: Decimal, currency: Currency) -> Stored<Money> {
     Money::from_decimal(value, currency)

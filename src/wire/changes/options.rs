@@ -54,7 +54,7 @@ impl PlanOption {
             billing_period_count: choice.price.interval.count(),
             quantity: base.terms.quantity,
             currency: subscription.currency(),
-            period_amount: base.terms.period_amount(state.conditions.off(0, base.span.start)),
+            period_amount: base.terms.period_amount(state.conditions.off(base.key, base.span.start)),
             current: choice.is_current,
             effective_at: record.map(|record| record.effective_at),
             due_now: record.map_or(subscription.contract.zero(), |record| record.due_now),

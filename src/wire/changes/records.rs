@@ -29,7 +29,7 @@ impl Displacement {
         let view = |it: &engine::Displacement| Self {
             change_id: it.change_id,
             outcome: it.outcome,
-            withdrawn: it.withdrawn.into(),
+            withdrawn: it.withdrawn.iter().collect(),
         };
         displaces.iter().map(view).collect()
     }
@@ -147,7 +147,7 @@ impl ChangeRecord {
             status,
             from_plan_id: record.from_plan_id.clone(),
             to_plan_id: record.to_plan_id.clone(),
-            rate_plan_id: change.subscription_id.rate_plan_id(record.slot, record.revision),
+            rate_plan_id: change.subscription_id.rate_plan_id(record.key, record.revision),
             quantity: terms.quantity,
             unit_amount: terms.price.amount,
             currency: amounts.charge.currency(),

@@ -98,7 +98,7 @@ impl RatePlan {
         Self {
             plan_id: holding.plan_id.clone(),
             plan_name: held.plan.name.clone(),
-            rate_plan_id: id.rate_plan_id(held.slot, held.revision),
+            rate_plan_id: id.rate_plan_id(held.key, held.revision),
             subscription_rate_plan_number: holding.number.clone(),
             quantity: holding.quantity,
             unit_amount: holding.unit_amount,
@@ -127,7 +127,7 @@ impl Subscription {
         let rate_plan =
             |place: usize| RatePlan::new(&subscription.id, &state.rate_plans[place], &standing.rate_plans[place]);
         let is_discounted =
-            state.rate_plans.iter().any(|held| state.conditions.off(held.slot, held.span.start).is_some());
+            state.rate_plans.iter().any(|held| state.conditions.off(held.key, held.span.start).is_some());
         let discount =
             state.conditions.discount.filter(|_| is_discounted).map(|it| Discount::new(it, contract.currency));
         Self {

@@ -9,7 +9,7 @@ mod staff_changes;
 
 pub(super) use outcome::judge;
 pub(super) use prices::{remember_prices, with_remembered_prices};
-pub(super) use requests::{may_ask, may_cancel, may_withdraw, slot_for};
+pub(super) use requests::{may_ask, may_buy, may_cancel, may_withdraw};
 
 use crate::engine::values::refusal::Refusal;
 

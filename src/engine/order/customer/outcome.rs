@@ -1,29 +1,31 @@
 //! Judging the timeline that a customer's request would leave, against the one that it found.
 
+use std::borrow::Cow;
+
 use super::{prices, refuse, staff_changes};
 use crate::engine::{
     catalog::price::BillingTiming,
     order::{draft::Context, schedule::Schedule},
     record::line::{Line, LineKind},
-    request::order::Author,
+    request::{accepted::AcceptedOrder, order::Author},
     state::{rate_plan::RatePlan, snapshot::State, subscription::Subscription},
-    values::refusal::Refusal,
+    values::{counters::Version, refusal::Refusal},
 };
 
 /// Of the 12 places for waiting changes, the rest are staff's.
 const MAX_OWN_CHANGES: usize = 8;
 
 /// `taken` lists the versions of the waiting changes that the request itself cancels or withdraws from, as it may.
-pub fn judge(context: Context, was: &Subscription, is: &Subscription, taken: &[i64]) -> Result<(), Refusal> {
+pub fn judge(context: Context, was: &Subscription, is: &Subscription, taken: &[Version]) -> Result<(), Refusal> {
     let Author::Customer { may_end } = context.asker else { return Ok(()) };
-    let own = |subscription: &Subscription| subscription.open_intents().filter(|it| it.author.is_customer()).count();
+    let own = |subscription: &Subscription| subscription.open_orders().filter(|it| it.author.is_customer()).count();
     if own(is) > own(was).max(MAX_OWN_CHANGES) {
         return refuse("", &format!("at most {MAX_OWN_CHANGES} of a customer's changes can wait; cancel one first"));
     }
     // It may always go back to what it would have without its own waiting changes.
-    let bare = was.without_own_changes(context, 0);
+    let bare = was.without_own_changes(context, Version::NONE);
     let granted = [was, &bare];
-    for (granted, is) in [(granted, is), ([&bare; 2], &is.without_own_changes(context, 0))] {
+    for (granted, is) in [(granted, is), ([&*bare; 2], &is.without_own_changes(context, Version::NONE))] {
         let is_last = |subscription: &Subscription| subscription.final_state().base().terms.is_one_time();
         if !may_end && is_last(is) && !granted.into_iter().any(is_last) {
             return refuse("/billing_cadence", "a one-time base plan ends the subscription, so it needs may_end");
@@ -37,12 +39,16 @@ pub fn judge(context: Context, was: &Subscription, is: &Subscription, taken: &[i
 
 impl Subscription {
     /// As it would be if the customer took back its waiting changes that are newer than this version.
-    pub(super) fn without_own_changes(&self, context: Context, version: i64) -> Self {
+    pub(super) fn without_own_changes(&self, context: Context, version: Version) -> Cow<'_, Self> {
+        let is_taken_back = |order: &AcceptedOrder| order.author.is_customer() && order.version > version;
+        if !self.open_orders().any(is_taken_back) {
+            return Cow::Borrowed(self);
+        }
         let mut next = self.clone();
-        next.dormant.retain(|intent| !intent.author.is_customer() || intent.version <= version);
+        next.displaced.retain(|order| !is_taken_back(order));
         let mut schedule = Schedule::new(context, next);
-        schedule.cancel(|intent| intent.author.is_customer() && intent.version > version);
-        schedule.lay_out().map_or_else(|_| self.clone(), |(next, _)| next)
+        schedule.cancel(is_taken_back);
+        schedule.lay_out().map_or(Cow::Borrowed(self), |(next, _)| Cow::Owned(next))
     }
 }
 
@@ -71,11 +77,11 @@ fn check_purchases(context: Context, was: &Subscription, is: &Subscription) -> R
 fn check_credit(context: Context, granted: [&Subscription; 2], is: &Subscription) -> Result<(), Refusal> {
     let credits = |subscription: &Subscription, version| {
         let lines =
-            subscription.waiting.iter().filter(|it| it.intent.version == version).flat_map(|it| &it.record.lines);
+            subscription.waiting.iter().filter(|it| it.order.version == version).flat_map(|it| &it.record.lines);
         credit(lines) > 0
     };
-    let mut own = is.waiting.iter().map(|waiting| &waiting.intent).filter(|intent| intent.author.is_customer());
-    if own.any(|intent| credits(is, intent.version) && !credits(granted[0], intent.version)) {
+    let mut own = is.waiting.iter().map(|waiting| &waiting.order).filter(|order| order.author.is_customer());
+    if own.any(|order| credits(is, order.version) && !credits(granted[0], order.version)) {
         let detail = "a waiting change would leave a rate plan in the middle of its period, which would create credit";
         return refuse("/change_at", detail);
     }

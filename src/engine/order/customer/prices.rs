@@ -3,7 +3,7 @@
 use super::refuse;
 use crate::engine::{
     catalog::{
-        classify::{ChangeType, by_yearly_amount},
+        classify::ChangeType,
         plan::{self, Plan},
         price::Tariff,
     },
@@ -12,7 +12,7 @@ use crate::engine::{
         rate_plan::RatePlan,
         subscription::{OwnPrice, Subscription},
     },
-    values::{money::Money, quantity::Quantity, refusal::Refusal},
+    values::{counters::Version, money::Money, quantity::Quantity, refusal::Refusal},
 };
 
 pub(super) fn listed<'a>(context: Context<'a>, id: &str) -> Option<&'a Plan> {
@@ -64,11 +64,10 @@ pub(super) fn check(context: Context, granted: [&Subscription; 2], is: &Subscrip
             let (price, seats) = (&held.terms.price, held.terms.quantity);
             let is_granted = granted
                 .iter()
-                .filter_map(|it| it.settled(at).state.held(held.slot))
+                .filter_map(|it| it.settled(at).state.held(held.key))
                 .any(|old| (&old.plan.id, &old.terms.price) == (&held.plan.id, price));
             let is_escaped = |own: &OwnPrice| {
-                let direction =
-                    by_yearly_amount((own.price.cost(seats), own.price.interval), (price.cost(seats), price.interval));
+                let direction = own.price.rate(seats).direction_to(price.rate(seats));
                 own.plan == held.plan.id
                     && direction == ChangeType::Downgrade
                     && is_above_catalog(context, &own.plan, &own.price, seats)
@@ -84,9 +83,9 @@ pub(super) fn check(context: Context, granted: [&Subscription; 2], is: &Subscrip
 /// Keeps the higher prices that a customer leaves behind, or is going to.
 pub fn remember_prices(context: Context, was: &Subscription, is: &mut Subscription) {
     let is_asking = context.asker.is_customer();
-    if is_asking || is.waiting.iter().any(|waiting| waiting.intent.author.is_customer()) {
+    if is_asking || is.waiting.iter().any(|waiting| waiting.order.author.is_customer()) {
         let granted = if is_asking { was } else { &*is };
-        let mut prices = higher_prices(context, [granted, &granted.without_own_changes(context, 0)]);
+        let mut prices = higher_prices(context, [granted, &granted.without_own_changes(context, Version::NONE)]);
         prices.retain(|own| !is.final_state().rate_plans.iter().any(|held| is_for(own, held)));
         is.prices_left = prices;
     }

@@ -7,13 +7,13 @@ use super::{
 use crate::engine::{
     order::draft::Context,
     request::{
+        accepted::{AcceptedOrder, Step},
         action::{Action, ChangeAction},
-        intent::{Intent, Step},
         options::{ProrationBehavior, Timing},
-        order::{Author, Order, Slot},
+        order::{Author, Fault, Order},
     },
-    state::{snapshot::State, subscription::Subscription},
-    values::refusal::Refusal,
+    state::snapshot::State,
+    values::{counters::RatePlanKey, refusal::Refusal},
 };
 
 fn none_set<const N: usize>(fields: [(&str, bool); N]) -> Result<(), Refusal> {
@@ -24,11 +24,9 @@ fn none_set<const N: usize>(fields: [(&str, bool); N]) -> Result<(), Refusal> {
 }
 
 /// A customer changes plan, and never on its own price or terms.
-pub fn may_ask(order: &Order) -> Result<(), Refusal> {
+pub fn may_ask(order: &Order) -> Result<(), Fault> {
     let Author::Customer { may_end } = order.author else { return Ok(()) };
-    for (index, action) in order.actions.iter().enumerate() {
-        may_ask_for(action, may_end).map_err(|refusal| order.kind.blame(index, refusal))?;
-    }
+    order.each_action(|action| may_ask_for(action, may_end))?;
     none_set([
         ("/proration_behavior", order.proration == ProrationBehavior::None),
         ("/effective_date", matches!(order.timing, Timing::On(_))),
@@ -36,7 +34,7 @@ pub fn may_ask(order: &Order) -> Result<(), Refusal> {
         ("/round", order.round.is_some()),
     ])?;
     if order.actions.contains(&Action::End) && (order.timing == Timing::Immediately || order.actions.len() > 1) {
-        return refuse("/change_at", "a customer's ending waits for the period's end, and stands alone");
+        refuse("/change_at", "a customer's ending waits for the period's end, and stands alone")?;
     }
     Ok(())
 }
@@ -55,23 +53,16 @@ fn may_ask_for(action: &Action, may_end: bool) -> Result<(), Refusal> {
     }
 }
 
-/// A customer's ending leaves alone a pending change that it may not replace.
-pub fn slot_for(context: Context, order: &Order, actions: &[Action], current: &Subscription) -> Result<Slot, Refusal> {
-    if !order.author.is_customer() {
-        return Ok(order.slot);
-    }
-    if let Some(index) = actions.iter().position(|action| action.plan().is_some_and(|id| listed(context, id).is_none()))
-    {
-        return Err(order.kind.blame(index, Refusal::forbidden("/plan_id", "this plan is not self-serve")));
-    }
-    let replaced = current.settled(context.now).pending().filter(|_| order.slot == Slot::Replace);
-    match replaced.map_or(Ok(()), |replaced| may_cancel(context, &current.state, &replaced.intent)) {
-        Err(_) if actions == [Action::End] => Ok(Slot::Ignore),
-        verdict => verdict.map(|()| order.slot),
-    }
+pub fn may_buy(context: Context, order: &Order) -> Result<(), Fault> {
+    order.each_action(|action| match action.plan() {
+        Some(plan) if order.author.is_customer() && listed(context, plan).is_none() => {
+            refuse("/plan_id", "this plan is not self-serve")
+        }
+        _ => Ok(()),
+    })
 }
 
-pub fn may_cancel(context: Context, state: &State, open: &Intent) -> Result<(), Refusal> {
+pub fn may_cancel(context: Context, state: &State, open: &AcceptedOrder) -> Result<(), Refusal> {
     let Author::Customer { may_end } = context.asker else { return Ok(()) };
     let is_own = open.author.is_customer() || is_plain_wish(context, state, open, |_| false);
     if !is_own || open.actions().any(|action| may_ask_for(action, may_end).is_err()) {
@@ -81,19 +72,24 @@ pub fn may_cancel(context: Context, state: &State, open: &Intent) -> Result<(), 
 }
 
 /// As for cancelling, except that an order which leaves a plan now gives up any bargain on it.
-pub fn may_withdraw(context: Context, state: &State, order: &Intent, wish: &Intent) -> bool {
+pub fn may_withdraw(context: Context, state: &State, order: &AcceptedOrder, wish: &AcceptedOrder) -> bool {
     let leaves = |step: &Step| {
-        let plans = step.action.plan().zip(state.held(step.slot));
+        let plans = step.action.plan().zip(state.held(step.key));
         order.at <= context.now && plans.is_some_and(|(target, held)| **target != *held.plan.id)
     };
-    let is_left = |slot| order.steps.iter().any(|step| step.slot == slot && leaves(step));
+    let is_left = |key| order.steps.iter().any(|step| step.key == key && leaves(step));
     !order.author.is_customer() || wish.author.is_customer() || is_plain_wish(context, state, wish, is_left)
 }
 
 /// Whether staff only did what the customer could have done. A move that ends a bargain is more than that.
-pub(super) fn is_plain_wish(context: Context, state: &State, intent: &Intent, is_left: impl Fn(i32) -> bool) -> bool {
+pub(super) fn is_plain_wish(
+    context: Context,
+    state: &State,
+    order: &AcceptedOrder,
+    is_left: impl Fn(RatePlanKey) -> bool,
+) -> bool {
     let is_plain = |step: &Step| {
-        let Some(held) = state.held(step.slot) else { return false };
+        let Some(held) = state.held(step.key) else { return false };
         let target = step.action.plan().map_or(&*held.plan.id, |target| target);
         let interval = held.terms.price.interval;
         let keeps_price = matches!(&step.action, Action::Change(change) if *target == *held.plan.id
@@ -101,8 +97,8 @@ pub(super) fn is_plain_wish(context: Context, state: &State, intent: &Intent, is
             && change.cadence.is_none_or(|cadence| cadence == held.terms.cadence));
         may_ask_for(&step.action, true).is_ok()
             && listed(context, target).is_some()
-            && (keeps_price || is_left(step.slot) || is_on_offer(context, held))
+            && (keeps_price || is_left(step.key) || is_on_offer(context, held))
     };
-    let has_defaults = intent.proration == ProrationBehavior::CreateProrations && intent.round.is_none();
-    !intent.is_planned() && has_defaults && intent.steps.iter().all(is_plain)
+    let has_defaults = order.prorates() && order.round.is_none();
+    !order.is_planned() && has_defaults && order.steps.iter().all(is_plain)
 }

@@ -5,28 +5,31 @@ use crate::engine::{
     order::draft::Context,
     record::line::LineKind,
     request::{
+        accepted::{AcceptedOrder, Step},
         action::{Action, ChangeAction},
-        intent::{Intent, Step},
     },
     state::{
         rate_plan::RatePlan,
         snapshot::State,
-        subscription::{Priced, Subscription},
+        subscription::{PricedOrder, Subscription},
     },
     time::{grid::Interval, instant::Instant},
-    values::refusal::Refusal,
+    values::{
+        counters::{RatePlanKey, Version},
+        refusal::Refusal,
+    },
 };
 
 /// Each change is judged on the timeline that results, and again without what the customer has scheduled since. It
 /// must come out no worse than it stood, or than staff saw it.
-pub(super) fn check(context: Context, was: &Subscription, is: &Subscription, taken: &[i64]) -> Result<(), Refusal> {
-    let is_protected = |intent: &&Intent| {
-        let is_ending = intent.actions().any(|action| *action == Action::End);
-        !intent.author.is_customer()
-            && !taken.contains(&intent.version)
-            && (is_ending || !is_plain_wish(context, &was.state, intent, |_| false))
+pub(super) fn check(context: Context, was: &Subscription, is: &Subscription, taken: &[Version]) -> Result<(), Refusal> {
+    let is_protected = |order: &&AcceptedOrder| {
+        let is_ending = order.actions().any(|action| *action == Action::End);
+        !order.author.is_customer()
+            && !taken.contains(&order.version)
+            && (is_ending || !is_plain_wish(context, &was.state, order, |_| false))
     };
-    for version in was.open_intents().filter(is_protected).map(|intent| intent.version) {
+    for version in was.open_orders().filter(is_protected).map(|order| order.version) {
         let [as_seen, taken_back] = [was, is].map(|it| it.without_own_changes(context, version));
         let granted: Vec<Place> =
             [was, &as_seen].into_iter().filter_map(|it| Place::of(context, it, version)).collect();
@@ -40,38 +43,38 @@ pub(super) fn check(context: Context, was: &Subscription, is: &Subscription, tak
 
 /// A waiting change in its timeline.
 struct Place<'a> {
-    change: &'a Priced,
+    change: &'a PricedOrder,
     before: State,
     /// Once everything that waits for the same instant has taken effect.
     last: &'a State,
 }
 
 impl<'a> Place<'a> {
-    fn of(context: Context, timeline: &'a Subscription, version: i64) -> Option<Self> {
-        let place = timeline.waiting.iter().position(|waiting| waiting.intent.version == version)?;
+    fn of(context: Context, timeline: &'a Subscription, version: Version) -> Option<Self> {
+        let place = timeline.waiting.iter().position(|waiting| waiting.order.version == version)?;
         let change = &*timeline.waiting[place];
         let before = timeline.states().nth(place)?.advanced(context.contract, change.at().plus(-1));
         Some(Self { change, before, last: timeline.settled(change.at()).state })
     }
 
     fn steps(&self) -> impl Iterator<Item = (usize, &'a Step)> {
-        self.change.intent.steps.iter().enumerate().filter(|(index, _)| !self.change.dropped.contains(index))
+        self.change.order.steps.iter().enumerate().filter(|(index, _)| !self.change.dropped.contains(index))
     }
 
     /// What the change itself adds to the worth of a discount on this rate plan.
-    fn discount(&self, context: Context, slot: i32, from: Instant) -> i128 {
+    fn discount(&self, context: Context, key: RatePlanKey, from: Instant) -> i128 {
         let (before, after) = (&self.before, &self.change.state);
-        let worth = |state: &State| state.discount_worth(context.contract.calendar, slot, from);
+        let worth = |state: &State| state.discount_worth(context.contract.calendar, key, from);
         let is_as_before = before.conditions.discount == after.conditions.discount && worth(after) <= worth(before);
         let off = |state: &State| state.conditions.discount.map(|discount| discount.off);
         if is_as_before || off(self.last) != off(after) { 0 } else { worth(self.last) }
     }
 
     /// What it leaves uncharged, where it alters a rate plan and lets the span run on.
-    fn free_ride(&self, slot: i32) -> i128 {
+    fn free_ride(&self, key: RatePlanKey) -> i128 {
         let (at, after) = (self.change.at(), &self.change.state);
-        let Some((old, new)) = self.before.held(slot).zip(after.held(slot)) else { return 0 };
-        let amount = |state: &State, held: &RatePlan| held.terms.period_amount(state.conditions.off(slot, at));
+        let Some((old, new)) = self.before.held(key).zip(after.held(key)) else { return 0 };
+        let amount = |state: &State, held: &RatePlan| held.terms.period_amount(state.conditions.off(key, at));
         let (more, (times, over)) =
             (amount(after, new) - amount(&self.before, old), old.terms.price.interval.per_year());
         let seconds = if old.span == new.span && old.span.begun { old.span.end.seconds() - at.seconds() } else { 0 };
@@ -80,18 +83,18 @@ impl<'a> Place<'a> {
 
     /// Whether it pays back the rest of this rate plan's period, and does not charge that time again.
     fn cuts_short(&self, old: &RatePlan) -> bool {
-        let lines = || self.change.record.lines.iter().filter(|line| line.slot == old.slot);
+        let lines = || self.change.record.lines.iter().filter(|line| line.key == old.key);
         let is_charged_again = lines().any(|line| line.end == old.span.end && line.kind != LineKind::Credit);
         lines().next().is_some() && old.span.begun && self.change.at() < old.span.end && !is_charged_again
     }
 }
 
 fn compare(context: Context, granted: &Place, timeline: &Subscription) -> Result<(), Refusal> {
-    let (at, place) = (granted.change.at(), Place::of(context, timeline, granted.change.intent.version));
+    let (at, place) = (granted.change.at(), Place::of(context, timeline, granted.change.order.version));
     let has_left = timeline
         .waiting
         .iter()
-        .any(|waiting| waiting.intent.author.is_customer() && waiting.state.ended_at.is_some_and(|end| end <= at));
+        .any(|waiting| waiting.order.author.is_customer() && waiting.state.ended_at.is_some_and(|end| end <= at));
     if has_left && place.is_none() {
         return Ok(());
     }
@@ -113,10 +116,10 @@ fn compare(context: Context, granted: &Place, timeline: &Subscription) -> Result
             let exceeds = |interval| held.terms.price.interval.cmp_length(interval).is_gt();
             exceeds(old.terms.price.interval) || (exceeds(Interval::MONTH) && !granted.cuts_short(old))
         };
-        place.free_ride(held.slot) > granted.free_ride(held.slot)
-            || (place.cuts_short(held) && granted.before.held(held.slot).is_some_and(is_longer))
+        place.free_ride(held.key) > granted.free_ride(held.key)
+            || (place.cuts_short(held) && granted.before.held(held.key).is_some_and(is_longer))
     };
-    let stretches = |held: &RatePlan| place.discount(context, held.slot, at) > granted.discount(context, held.slot, at);
+    let stretches = |held: &RatePlan| place.discount(context, held.key, at) > granted.discount(context, held.key, at);
     if place.before.rate_plans.iter().any(is_worth_more) || place.change.state.rate_plans.iter().any(stretches) {
         return refuse(
             "/billing_period",
@@ -133,11 +136,11 @@ fn lapses(step: &Step, met: &State) -> bool {
     else {
         return false;
     };
-    met.held(step.slot).is_some_and(|held| step.meant_for != Some((held.plan.id.clone(), held.terms.price.interval)))
+    met.held(step.key).is_some_and(|held| step.meant_for != Some(held.product()))
 }
 
 fn is_overridden(step: &Step, granted: &State, last: &State) -> bool {
-    let Some((was, is)) = granted.held(step.slot).zip(last.held(step.slot)).filter(|_| last.ended_at.is_none()) else {
+    let Some((was, is)) = granted.held(step.key).zip(last.held(step.key)).filter(|_| last.ended_at.is_none()) else {
         return false;
     };
     let (plan, interval, seats, cadence) = match &step.action {

@@ -45,14 +45,14 @@ impl World<'_> {
     }
 
     /// Each line is spread evenly over its days.
-    fn paid_daily(&self, first: i64, end: i64) -> Vec<i128> {
+    fn paid_daily(&self, key: RatePlanKey, first: i64, end: i64) -> Vec<i128> {
         let mut steps = vec![0; (end - first + 1) as usize];
         let mut spread = |amount: i128, from: Instant, to: Instant| {
             let daily = amount * CENT / i128::from(day_of(to) - day_of(from));
             steps[(day_of(from).clamp(first, end) - first) as usize] += daily;
             steps[(day_of(to).clamp(first, end) - first) as usize] -= daily;
         };
-        for (place, line) in self.lines.iter().enumerate() {
+        for (place, line) in self.lines.iter().enumerate().filter(|(_, line)| line.key == key) {
             let amount = line.amount.minor_units();
             spread(if line.kind == LineKind::Credit { -amount } else { amount }, line.start, line.end);
             if let Some(bought) = self.lines[place + 1..].first().filter(|_| line.as_days) {
@@ -137,14 +137,19 @@ impl<'a> Granted<'a> {
         turns
     }
 
-    /// Summed over the days on which less is paid than is due. Paying more on another day makes up for nothing.
+    /// Summed over the days on which less is paid than is due. Paying more on another day, or for another rate plan,
+    /// makes up for nothing.
     fn shortfall(&self, future: &World, end: i64) -> i128 {
-        let paid = future.paid_daily(self.since, end);
+        [RatePlanKey(0), RatePlanKey(1)].into_iter().map(|key| self.shortfall_on(key, future, end)).sum()
+    }
+
+    fn shortfall_on(&self, key: RatePlanKey, future: &World, end: i64) -> i128 {
+        let paid = future.paid_daily(key, self.since, end);
         let short = |days: &[i64]| {
             let due = |held| {
                 self.futures.iter().map(|it| self.due(it, held, days[0])).min().unwrap() / days_in_period(future, held)
             };
-            let due: i128 = in_service(future.state_on(days[0])).iter().map(due).sum();
+            let due: i128 = in_service(future.state_on(days[0])).iter().filter(|held| held.key == key).map(due).sum();
             (days[0]..days[1]).map(|day| (due - paid[(day - self.since) as usize]).max(0)).sum::<i128>()
         };
         self.turns(future, end).windows(2).map(short).sum()
@@ -154,7 +159,7 @@ impl<'a> Granted<'a> {
     fn due(&self, granted: &World, held: &RatePlan, day: i64) -> i128 {
         let is_same =
             |it: &&RatePlan| (&it.plan.id, it.terms.price.interval) == (&held.plan.id, held.terms.price.interval);
-        let own = |state: &State| state.held(held.slot).filter(is_same).map(price);
+        let own = |state: &State| state.held(held.key).filter(is_same).map(price);
         let soon = granted.states_within(day, day + 366).filter_map(own).min();
         let mut on_plan = granted.state_on(day).rate_plans.iter().filter(|it| it.plan.id == held.plan.id);
         let higher = on_plan.find(|it| price(it) > granted.catalog_price(it));
@@ -166,8 +171,8 @@ impl<'a> Granted<'a> {
         let waiting = granted.subscription.waiting.iter().map(|waiting| &waiting.state);
         let percent = granted.states_within(self.since, i64::MAX).chain(waiting).filter_map(|state| {
             let is_for_good = state.ended_at.is_some() && state.conditions.discount?.ends_at.is_none();
-            let span = state.held(held.slot).map(|it| it.span).filter(|span| is_for_good || day < day_of(span.end))?;
-            match state.conditions.off(held.slot, span.start)? {
+            let span = state.held(held.key).map(|it| it.span).filter(|span| is_for_good || day < day_of(span.end))?;
+            match state.conditions.off(held.key, span.start)? {
                 Off::Percent(percent) => i128::try_from(percent.to_decimal()).ok(),
                 Off::Amount(_) => None,
             }
@@ -180,7 +185,7 @@ impl<'a> Granted<'a> {
         let taken = |days: &[i64]| {
             let state = granted.state_on(days[0]);
             let base = in_service(state).first()?;
-            let Off::Amount(amount) = state.conditions.off(0, base.span.start)? else { return None };
+            let Off::Amount(amount) = state.conditions.off(RatePlanKey::BASE, base.span.start)? else { return None };
             let amount = i128::try_from(amount.0).unwrap() * 100 * CENT;
             Some(amount * i128::from(days[1] - days[0]) / days_in_period(granted, base))
         };
@@ -189,7 +194,7 @@ impl<'a> Granted<'a> {
             Grant::AmountOff(amount, None) => i128::from(*amount) * 100 * CENT,
             _ => 0,
         });
-        let by_day = self.turns(granted, end.max(granted.today)).windows(2).filter_map(taken).sum::<i128>();
+        let by_day = self.turns(granted, end).windows(2).filter_map(taken).sum::<i128>();
         (by_day + counted.sum::<i128>()) * 11 / 10
     }
 

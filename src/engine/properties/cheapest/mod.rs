@@ -5,10 +5,7 @@ mod judge;
 mod moves;
 mod world;
 
-use proptest::{
-    prop_assert_eq,
-    test_runner::{Config, RngSeed, TestError, TestRunner},
-};
+use proptest::{prop_assert_eq, test_runner::TestError};
 
 use moves::{Ask, Edit, Grant, History, Move, Start, When};
 use world::{ADD_ON, ENT, PRO, ST};
@@ -40,15 +37,7 @@ fn gain(history: &History) -> Option<String> {
 
 #[test]
 fn no_history_gains_anything() {
-    let setting = |name, default| std::env::var(name).map_or(default, |number| number.parse().unwrap());
-    let config = Config {
-        cases: setting("PROPTEST_CASES", 2000),
-        rng_seed: RngSeed::Fixed(setting("PROPTEST_SEED", 1).into()),
-        max_shrink_iters: 20_000,
-        failure_persistence: None,
-        ..Config::default()
-    };
-    let outcome = TestRunner::new(config).run(&moves::history(), |history| {
+    let outcome = super::dice::runner(2000).run(&moves::history(), |history| {
         prop_assert_eq!(gain(&history), None);
         Ok(())
     });
@@ -86,7 +75,7 @@ fn the_known_tricks_gain_nothing() {
         (plain, vec![planned(Grant::Rise(50), 61), end.clone(), count(2), cancel.clone(), count(1)]),
         (plain, vec![staff(Grant::PercentOff(100, None)), planned(Grant::NoDiscount, 61), end, big.clone(), cancel]),
         (plain, vec![staff(Grant::AmountOff(5, None)), token(every(Daily, 1))]),
-        (annual, vec![staff(Grant::AmountOff(300, None)), token(every(Monthly, 1))]),
+        (annual, vec![staff(Grant::AmountOff(300, None)), token(every(Monthly, 1)), Move::Wait(340)]),
         (plain, vec![Move::Staff(free_period, When::On(30)), big]),
         (dear, vec![Move::Token(Ask::order(swap))]),
         (Start { seats: 100, ..dear }, vec![Move::Token(Ask::order(shift))]),

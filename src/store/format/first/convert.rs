@@ -6,11 +6,11 @@ use anyhow::Context;
 use sqlx::{PgConnection, Row, postgres::PgRow, types::Json};
 
 use super::{
-    intent::intent,
+    order::accepted_order,
     rows::{self, Listings},
 };
 use crate::{
-    engine::{Conditions, Contract, Id, Instant, Priced, Purse, State, Subscription},
+    engine::{Balance, Conditions, Contract, Id, Instant, PricedOrder, SavedChange, State, Subscription, Version},
     model::{Change, ChangeStatus, StoredPlan, StoredSubscription},
     store::{
         error::{Result, StoreError},
@@ -67,7 +67,7 @@ async fn plans(connection: &mut PgConnection) -> Result<Listings> {
 }
 
 /// Rows of one chunk, by subscription and version.
-type Grouped = HashMap<Id, Vec<(i64, Vec<PgRow>)>>;
+type Grouped = HashMap<Id, Vec<(Version, Vec<PgRow>)>>;
 
 async fn grouped(connection: &mut PgConnection, sql: &'static str, (after, last): (&str, &str)) -> Result<Grouped> {
     let mut groups = Grouped::new();
@@ -105,7 +105,11 @@ async fn chunk(
             [&mut states, &mut changes, &mut lines].map(|rows| rows.remove(&id).unwrap_or_default());
         let one = History::read(head, &states, &changes, &lines, listings).and_then(|history| {
             records.extend(history.rows()?);
-            Ok((history.subscription(head, now)?, head.try_get("signup_digest")?, history.state(1)?.clone()))
+            Ok((
+                history.subscription(head, now)?,
+                head.try_get("signup_digest")?,
+                history.state(Version::FIRST)?.clone(),
+            ))
         });
         converted.push(one.with_context(|| format!("subscription {id} cannot be converted, so nothing was changed"))?);
     }
@@ -123,12 +127,12 @@ async fn chunk(
 
 struct History {
     contract: Contract,
-    states: HashMap<i64, State>,
+    states: HashMap<Version, State>,
     /// Oldest first.
     changes: Vec<Change>,
 }
 
-type Versions = [(i64, Vec<PgRow>)];
+type Versions = [(Version, Vec<PgRow>)];
 
 impl History {
     fn read(
@@ -151,33 +155,27 @@ impl History {
         };
         // A change that still waits will get a bill, so it carries the tax credit that the bill cannot use.
         for Change { record, .. } in history.changes.iter().filter(|change| change.status == ChangeStatus::Scheduled) {
-            let mut purse = Purse { balance: record.amounts.opening_balance, tax: shared.0.zero() };
-            purse.settle(&record.billed_lines().cloned().collect::<Vec<_>>());
-            history.states.entry(record.version).and_modify(|state| state.purse.tax = purse.tax);
+            let opening = Balance { amount: record.amounts.opening_balance, tax: shared.0.zero() };
+            let (balance, _) = opening.after(record.billed_lines());
+            history.states.entry(record.version).and_modify(|state| state.balance.tax = balance.tax);
         }
         Ok(history)
     }
 
-    fn state(&self, version: i64) -> Result<&State> {
+    fn state(&self, version: Version) -> Result<&State> {
         self.states.get(&version).ok_or_else(|| StoreError::unexpected(format!("state {version} is missing")))
     }
 
-    fn change(&self, version: i64) -> Option<&Change> {
+    fn change(&self, version: Version) -> Option<&Change> {
         self.changes
             .binary_search_by_key(&version, |change| change.record.version)
             .ok()
             .map(|place| &self.changes[place])
     }
 
-    fn priced(&self, change: &Change) -> Result<Priced> {
+    fn priced(&self, change: &Change) -> Result<PricedOrder> {
         let (before, after) = (self.state(change.record.prior_state)?, self.state(change.record.version)?);
-        Ok(Priced {
-            idle: false,
-            intent: intent(change, before, after),
-            record: change.record.clone(),
-            state: after.clone(),
-            dropped: Vec::new(),
-        })
+        Ok(PricedOrder::new(accepted_order(change, before, after), change.record.clone(), after.clone()))
     }
 
     fn rows(&self) -> Result<Vec<ChangeRow>> {
@@ -189,15 +187,16 @@ impl History {
                 return Ok(ChangeRow::new(change.clone(), &restored, &[]));
             }
             // Cancelling took a version of its own, so a cancelled change just before this one was replaced by it.
-            let replaced = self.change(record.version - 1).filter(|before| before.status == ChangeStatus::Cancelled);
-            let replaced = replaced.map(|replaced| self.priced(replaced)).transpose()?.map(|replaced| replaced.intent);
+            let replaced =
+                self.change(Version(record.version.0 - 1)).filter(|before| before.status == ChangeStatus::Cancelled);
+            let replaced = replaced.map(|replaced| self.priced(replaced)).transpose()?.map(|replaced| replaced.order);
             Ok(ChangeRow::new(change.clone(), self.state(record.version)?, replaced.as_slice()))
         };
         self.changes.iter().map(row).collect()
     }
 
     fn subscription(&self, head: &PgRow, now: Instant) -> Result<StoredSubscription> {
-        let pending = head.try_get::<Option<i64>, _>("pending_version")?.map(|version| {
+        let pending = head.try_get::<Option<Version>, _>("pending_version")?.map(|version| {
             self.priced(self.change(version).ok_or_else(|| StoreError::unexpected("its pending change is missing"))?)
         });
         let subscription = Subscription {
@@ -205,17 +204,17 @@ impl History {
             contract: self.contract,
             version: head.try_get("version")?,
             updated_at: head.try_get("updated_at")?,
-            slots_used: head.try_get("slots_used")?,
+            next_key: head.try_get("slots_used")?,
             state: self.state(head.try_get("state_version")?)?.clone(),
-            waiting: pending.transpose()?.into_iter().map(Arc::new).collect(),
-            dormant: Vec::new(),
+            waiting: Vec::new(),
+            displaced: Vec::new(),
             prices_left: Vec::new(),
             hold: None,
         };
         let (bills_from, metadata) =
             (Some(now.max(subscription.updated_at)), head.try_get::<Json<_>, _>("metadata")?.0);
         let stored = StoredSubscription::new(
-            subscription.loaded()?,
+            subscription.reopen(Vec::from_iter(pending.transpose()?.map(Arc::new).map(SavedChange::Inherited)))?,
             head.try_get("customer_id")?,
             metadata,
             head.try_get("created_at")?,

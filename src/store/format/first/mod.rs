@@ -1,5 +1,5 @@
 //! The one conversion from format 1, which kept a column for everything.
 
 pub(in crate::store) mod convert;
-mod intent;
+mod order;
 mod rows;

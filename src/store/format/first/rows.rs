@@ -8,8 +8,8 @@ use sqlx::{Row, postgres::PgRow, types::Json};
 
 use crate::{
     engine::{
-        Amounts, Anchor, Calendar, ChangeKind, Conditions, Contract, Currency, Discount, Grade, Id, Interval, Label,
-        Line, LineKind, Listing, Money, Percent, Plan, Price, Purse, Quantity, RatePlan, Record, Refusal, Span, State,
+        Amounts, Anchor, Balance, Calendar, ChangeKind, Conditions, Contract, Currency, Discount, Grade, Id, Interval,
+        Label, Line, LineKind, Listing, Money, Percent, Plan, Price, Quantity, RatePlan, Record, Refusal, Span, State,
         Tariff, Terms,
     },
     model::{Change, ChangeStatus, StoredPlan},
@@ -55,7 +55,7 @@ pub(super) fn plan(row: &PgRow, prices: Vec<Tariff>) -> Result<StoredPlan> {
 
 pub(super) fn contract(row: &PgRow) -> Result<(Contract, Conditions)> {
     let percent = |column| Ok::<_, StoreError>(Percent::from_decimal(row.try_get::<Decimal, _>(column)?)?);
-    let calendar = Calendar { zone: word(row, "timezone")?, unit: word(row, "proration_unit")? };
+    let calendar = Calendar::new(word(row, "timezone")?, word(row, "proration_unit")?);
     let contract = Contract {
         currency: row.try_get("currency")?,
         calendar,
@@ -80,7 +80,7 @@ pub(super) fn state(
             .get(&row.try_get::<Id, _>("plan_id")?)
             .ok_or_else(|| StoreError::unexpected("a plan is missing"))?;
         Ok(RatePlan {
-            slot: row.try_get("slot")?,
+            key: row.try_get("slot")?,
             revision: row.try_get("revision")?,
             number: row.try_get("number")?,
             plan: plan.clone(),
@@ -104,7 +104,7 @@ pub(super) fn state(
     let state = State {
         version: row.try_get("version")?,
         priced_through: row.try_get("priced_through")?,
-        purse: Purse { balance: money(row, "balance", currency)?, tax: contract.zero() },
+        balance: Balance { amount: money(row, "balance", currency)?, tax: contract.zero() },
         conditions: *conditions,
         trial_end: row.try_get("trial_end")?,
         last_change_at: row.try_get("last_change_at")?,
@@ -123,8 +123,7 @@ pub(super) fn change(
     (contract, conditions): &(Contract, Conditions),
     customer_id: Option<Label>,
 ) -> Result<Change> {
-    let (currency, slot, credit_days) =
-        (contract.currency, row.try_get("slot")?, row.try_get::<i32, _>("credit_days")?);
+    let (currency, key, credit_days) = (contract.currency, row.try_get("slot")?, row.try_get::<i32, _>("credit_days")?);
     let line = |row: &PgRow| {
         let kind = word(row, "kind")?;
         let line = Line {
@@ -140,7 +139,7 @@ pub(super) fn change(
             amount: money(row, "amount", currency)?,
             tax: money(row, "tax", currency)?,
             description: String::new(),
-            slot,
+            key,
             rate: contract.tax(conditions.tax),
             working: None,
             reverses: row.try_get("reverses")?,
@@ -187,10 +186,10 @@ pub(super) fn change(
         version: row.try_get("version")?,
         prior_state: row.try_get("prior_state")?,
         calendar: contract.calendar,
-        slot,
+        key,
         revision: row.try_get("revision")?,
         terms: terms(row, currency)?,
-        in_slot: kind != ChangeKind::Reversal,
+        is_pending: kind != ChangeKind::Reversal,
         supersedes: Vec::new(),
     };
     Ok(Change {

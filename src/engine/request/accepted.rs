@@ -2,32 +2,35 @@
 
 use std::borrow::Cow;
 
-use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{
     action::{Action, ChangeAction},
     options::{EffectivePolicy, ProrationBehavior},
-    order::{Author, ChangeKind},
+    order::{Author, Policies},
 };
 use crate::engine::{
-    catalog::plan::Plan,
-    time::{grid::Interval, instant::Instant},
-    values::{keyword::keywords, rounding::Rounding, stored, text::Id},
+    catalog::plan::{Plan, Product},
+    time::instant::Instant,
+    values::{
+        counters::{RatePlanKey, Version},
+        keyword::keywords,
+        rounding::Rounding,
+    },
 };
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Intent {
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct AcceptedOrder {
     pub id: Uuid,
     /// The subscription version that accepted it. Changes at one instant take effect in this order.
-    pub version: i64,
+    pub version: Version,
     /// The subscription version that last priced it.
-    pub revision: i64,
-    pub kind: ChangeKind,
+    pub revision: Version,
+    pub policies: Policies,
     pub author: Author,
-    /// Whether it fills, or had to find free, the slot that the single routes share.
-    pub in_slot: bool,
+    /// See [`Order`](super::order::Order).
+    pub is_pending: bool,
+    pub replaces: Option<Version>,
     pub steps: Vec<Step>,
     /// The plans whose prices it was given, as they were then.
     pub plans: Vec<Plan>,
@@ -35,15 +38,12 @@ pub(crate) struct Intent {
     pub round: Option<Rounding>,
     /// With `EndOfPeriod`, `at` follows the end of the first step's period.
     pub policy: EffectivePolicy,
-    #[serde(with = "stored")]
     pub at: Instant,
-    #[serde(default, with = "stored")]
     pub not_before: Option<Instant>,
     /// What it withdraws from earlier changes. Kept only while it is held.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub withdraws: Vec<Withdrawal>,
     /// While it is displaced, the version of the change that it was cancelled because of.
-    pub displaced_by: Option<i64>,
+    pub displaced_by: Option<Version>,
 }
 
 keywords! {
@@ -58,57 +58,53 @@ keywords! {
 }
 
 /// A set of statements.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(from = "Vec<Statement>", into = "Vec<Statement>")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Statements(u8);
 
 impl Statements {
-    pub fn contains(self, statement: Statement) -> bool {
-        self.0 & (1 << statement as u8) != 0
+    pub fn iter(self) -> impl Iterator<Item = Statement> {
+        Statement::ALL.iter().copied().filter(move |statement| self.0 & (1 << *statement as u8) != 0)
     }
 }
 
-impl From<Vec<Statement>> for Statements {
-    fn from(statements: Vec<Statement>) -> Self {
+impl FromIterator<Statement> for Statements {
+    fn from_iter<I: IntoIterator<Item = Statement>>(statements: I) -> Self {
         Self(statements.into_iter().fold(0, |set, statement| set | (1 << statement as u8)))
     }
 }
 
-impl From<Statements> for Vec<Statement> {
-    fn from(set: Statements) -> Self {
-        Statement::ALL.iter().copied().filter(|statement| set.contains(*statement)).collect()
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Withdrawal {
     /// The version of the waiting change.
-    pub from: i64,
-    pub slot: i32,
+    pub from: Version,
+    pub key: RatePlanKey,
     pub statement: Statement,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Step {
     pub action: Action,
     /// The rate plan that it names or adds; otherwise the base plan.
-    pub slot: i32,
+    pub key: RatePlanKey,
     /// For a change of price, the plan and interval that it was meant for.
-    pub meant_for: Option<(Id, Interval)>,
-    /// What it no longer states, each with the version of the order that withdrew it.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub withdrawn: Vec<(Statement, i64)>,
+    pub meant_for: Option<Product>,
+    pub withdrawn: Vec<Withdrawn>,
+}
+
+/// What a step no longer states, and the version of the order that withdrew it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Withdrawn {
+    pub statement: Statement,
+    pub by: Version,
 }
 
 impl Step {
-    pub fn new(action: Action, slot: i32) -> Self {
-        Self { action, slot, meant_for: None, withdrawn: Vec::new() }
+    pub fn new(action: Action, key: RatePlanKey) -> Self {
+        Self { action, key, meant_for: None, withdrawn: Vec::new() }
     }
 
     fn has_withdrawn(&self, statement: Statement) -> bool {
-        self.withdrawn.iter().any(|(withdrawn, _)| *withdrawn == statement)
+        self.withdrawn.iter().any(|withdrawn| withdrawn.statement == statement)
     }
 
     /// What it still states.
@@ -145,11 +141,11 @@ impl Step {
         }
         let meant_for = self.meant_for.clone().filter(|_| change.price.is_some());
         let is_empty = change == ChangeAction { selector: change.selector.clone(), ..ChangeAction::default() };
-        (!is_empty).then(|| Cow::Owned(Self { meant_for, ..Self::new(Action::Change(change), self.slot) }))
+        (!is_empty).then(|| Cow::Owned(Self { meant_for, ..Self::new(Action::Change(change), self.key) }))
     }
 }
 
-impl Intent {
+impl AcceptedOrder {
     /// Any other waiting change is only a wish.
     pub fn is_planned(&self) -> bool {
         self.author == Author::Batch || self.not_before.is_some() || self.policy != EffectivePolicy::EndOfPeriod
@@ -164,53 +160,59 @@ impl Intent {
     }
 
     /// The withdrawal of this statement about a rate plan, if it makes one.
-    pub fn withdrawal(&self, slot: i32, statement: Statement) -> Option<Withdrawal> {
-        let mut stated = self.steps.iter().filter(|step| step.slot == slot).flat_map(Step::statements);
-        stated.any(|stated| stated == statement).then_some(Withdrawal { from: self.version, slot, statement })
+    pub fn withdrawal(&self, key: RatePlanKey, statement: Statement) -> Option<Withdrawal> {
+        let mut stated = self.steps.iter().filter(|step| step.key == key).flat_map(Step::statements);
+        stated.any(|stated| stated == statement).then_some(Withdrawal { from: self.version, key, statement })
     }
 
-    pub fn withdraw(&mut self, slot: i32, statement: Statement, by: i64) {
-        for step in self.steps.iter_mut().filter(|step| step.slot == slot) {
+    pub fn withdraw(&mut self, key: RatePlanKey, statement: Statement, by: Version) {
+        for step in self.steps.iter_mut().filter(|step| step.key == key) {
             if step.statements().any(|stated| stated == statement) {
-                step.withdrawn.push((statement, by));
+                step.withdrawn.push(Withdrawn { statement, by });
             }
         }
     }
 
     /// Takes back what the order of this version withdrew.
-    pub fn restore(&mut self, version: i64) {
-        self.steps.iter_mut().for_each(|step| step.withdrawn.retain(|(_, by)| *by != version));
+    pub fn restore(&mut self, version: Version) {
+        self.steps.iter_mut().for_each(|step| step.withdrawn.retain(|withdrawn| withdrawn.by != version));
     }
 
-    pub fn withdrawn_by(&self, version: i64) -> impl Iterator<Item = Statement> {
+    pub fn withdrawn_by(&self, version: Version) -> impl Iterator<Item = Statement> {
         let withdrawn = self.steps.iter().flat_map(|step| &step.withdrawn);
-        withdrawn.filter(move |(_, by)| *by == version).map(|(statement, _)| *statement)
+        withdrawn.filter(move |it| it.by == version).map(|it| it.statement)
     }
 
     /// What a revert of that order brings back, should later orders have withdrawn the rest by then.
-    pub fn only_withdrawn_by(&self, version: i64) -> Option<Self> {
+    pub fn only_withdrawn_by(&self, version: Version) -> Option<Self> {
         self.withdrawn_by(version).next()?;
         let mut part = self.clone();
         for step in &mut part.steps {
-            step.withdrawn.extend(step.statements().map(|statement| (statement, 0)).collect::<Vec<_>>());
+            step.withdrawn.extend(
+                step.statements().map(|statement| Withdrawn { statement, by: Version::NONE }).collect::<Vec<_>>(),
+            );
         }
         Some(part)
     }
 
     pub fn rounding(&self) -> Rounding {
-        self.round.unwrap_or(if self.kind == ChangeKind::Order { Rounding::HalfUp } else { Rounding::Up })
+        self.round.unwrap_or(self.policies.rounding)
+    }
+
+    pub fn prorates(&self) -> bool {
+        self.proration == ProrationBehavior::CreateProrations
     }
 
     pub fn actions(&self) -> impl Iterator<Item = &Action> {
         self.steps.iter().map(|step| &step.action)
     }
 
-    pub fn adds(&self, slot: i32) -> bool {
-        self.steps.iter().any(|step| step.slot == slot && matches!(step.action, Action::Add(_)))
+    pub fn adds(&self, key: RatePlanKey) -> bool {
+        self.steps.iter().any(|step| step.key == key && matches!(step.action, Action::Add(_)))
     }
 
     /// The rate plan whose period it waits for.
-    pub fn timing_slot(&self) -> i32 {
-        self.steps.first().map(|step| step.slot).filter(|slot| !self.adds(*slot)).unwrap_or(0)
+    pub fn timed_by(&self) -> RatePlanKey {
+        self.steps.first().map(|step| step.key).filter(|key| !self.adds(*key)).unwrap_or(RatePlanKey::BASE)
     }
 }

@@ -2,16 +2,19 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{
-    action::{Action, ChangeAction, Pricing, Selector},
-    options::{AnchorMode, Prorate, ProrationBehavior, Timing},
-    order::{ChangeKind, Order, Slot},
-};
+use super::request::Request;
 use crate::engine::{
-    catalog::{classify::SubType, plan::Listing, terms::BillingCadence},
-    time::grid::{BillingCycle, Interval},
-    values::{amount::Amount, quantity::Quantity, refusal::Refusal, rounding::Rounding, text::Label},
+    Action, Amount, AnchorMode, BillingCadence, BillingCycle, ChangeAction, ChangeKind, Decision, Instant, Interval,
+    Label, Listing, Order, Plan, Pricing, Prorate, ProrationBehavior, Quantity, Refusal, Rounding, Selector, SubType,
+    Subscription, Timing,
 };
+
+impl Subscription {
+    /// Prices a move to `target`: an order of one action. See the [module's example](crate::engine).
+    pub fn change_plan(&self, target: &Plan, request: &ChangeRequest, now: Instant) -> Result<Decision, Refusal> {
+        request.to_request(&target.listing)?.apply(self, &[target], now)
+    }
+}
 
 /// How to change plan. [`ChangeRequest::new`] gives the API's defaults; set fields to depart from them.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -84,16 +87,11 @@ impl ChangeRequest {
         }
     }
 
-    pub(crate) fn to_order(&self, target: &Listing) -> Result<Order, Refusal> {
+    pub(crate) fn to_request(&self, target: &Listing) -> Result<Request, Refusal> {
         self.check(target)?;
-        Ok(Order {
-            timing: self.timing,
-            proration: self.proration,
-            round: self.round,
-            kind: ChangeKind::PlanChange,
-            slot: Slot::shared(self.replace_pending),
-            ..Order::new(vec![Action::Change(self.action(Some((&target.id).into())))])
-        })
+        let order = Order::new(vec![Action::Change(self.action(Some((&target.id).into())))]);
+        let order = Order { timing: self.timing, proration: self.proration, round: self.round, ..order };
+        Ok(Request::single(ChangeKind::PlanChange, order, self.replace_pending))
     }
 
     /// The faults that need no subscription to be seen.

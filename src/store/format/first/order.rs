@@ -2,16 +2,16 @@
 
 use crate::{
     engine::{
-        Action, AddAction, AnchorMode, Author, ChangeAction, ChangeKind, Intent, Plan, Pricing, Prorate,
-        ProrationBehavior, RatePlan, Selector, State, Step, Tariff,
+        AcceptedOrder, Action, AddAction, AnchorMode, Author, ChangeAction, ChangeKind, Plan, Policies, Pricing,
+        Prorate, ProrationBehavior, RatePlan, Rounding, Selector, State, Step, Tariff,
     },
     model::Change,
 };
 
-pub(super) fn intent(change: &Change, before: &State, after: &State) -> Intent {
+pub(super) fn accepted_order(change: &Change, before: &State, after: &State) -> AcceptedOrder {
     let record = &change.record;
-    let (old, new) = (before.held(record.slot), after.held(record.slot));
-    let mut step = Step::new(Action::End, record.slot);
+    let (old, new) = (before.held(record.key), after.held(record.key));
+    let mut step = Step::new(Action::End, record.key);
     match (record.kind, old, new) {
         (ChangeKind::PlanChange, Some(old), Some(new)) => step = changing(old, new, record.credit_days > 0),
         (ChangeKind::AddOnAdded, _, Some(new)) => step.action = Action::Add(adding(new, after.base())),
@@ -24,17 +24,18 @@ pub(super) fn intent(change: &Change, before: &State, after: &State) -> Intent {
     };
     let rides_out = record.kind == ChangeKind::PlanChange && record.lines.is_empty();
     let gives_up = record.warnings.iter().any(|warning| warning.ends_with("proration_behavior is none."));
-    Intent {
+    AcceptedOrder {
         id: record.id,
         version: record.version,
         revision: record.version,
-        kind: record.kind,
+        policies: Policies { kind: record.kind, rounding: Rounding::Up, restates: true },
+        replaces: None,
         author: match change.batch_id {
             Some(_) => Author::Batch,
             None if change.created_by.starts_with("customer:") => Author::Customer { may_end: false },
             None => Author::Staff,
         },
-        in_slot: true,
+        is_pending: true,
         steps: vec![step],
         plans: new.filter(|_| record.to_plan_id.is_some()).map(given).into_iter().collect(),
         proration: if rides_out || gives_up { ProrationBehavior::None } else { ProrationBehavior::CreateProrations },
@@ -65,7 +66,7 @@ fn changing(old: &RatePlan, new: &RatePlan, bought_days: bool) -> Step {
         by_grade: true,
         ..ChangeAction::default()
     };
-    Step { meant_for: reprices.then(|| (new.plan.id.clone(), interval)), ..Step::new(Action::Change(change), new.slot) }
+    Step { meant_for: reprices.then(|| new.product()), ..Step::new(Action::Change(change), new.key) }
 }
 
 fn adding(new: &RatePlan, base: &RatePlan) -> AddAction {
