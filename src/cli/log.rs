@@ -9,6 +9,7 @@ use std::{
 use tracing_subscriber::{EnvFilter, fmt::MakeWriter};
 
 /// A system call for each request's line would cost a twentieth of a preview, so lines wait here for a moment.
+/// `tracing-appender` would wake a thread and write whenever its queue runs empty, which is many times as often.
 static LINES: LazyLock<Mutex<BufWriter<Stderr>>> =
     LazyLock::new(|| Mutex::new(BufWriter::with_capacity(1 << 16, std::io::stderr())));
 const FLUSH_EVERY: Duration = Duration::from_millis(50);
