@@ -46,7 +46,7 @@ pub(super) async fn commit(mut transaction: Transaction, chunk: &Chunk, now: Ins
     });
     let results: Vec<_> = block_in_place(|| results.collect());
     transaction.write_locked(&writes).await?;
-    Ok(transaction.finish_with(chunk, &results).await?)
+    Ok(transaction.finish_commit(chunk, &results).await?)
 }
 
 fn check_as_reviewed(row: &Reviewed, before: &Subscription, decision: &Decision, now: Instant) -> Result<()> {

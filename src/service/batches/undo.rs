@@ -65,5 +65,5 @@ pub(super) async fn undo(mut transaction: Transaction, chunk: &Chunk, now: Insta
         }
     }
     transaction.write_locked(&writes).await?;
-    Ok(transaction.finish_with(chunk, &left).await?)
+    Ok(transaction.finish_undo(chunk, ids.len(), &left).await?)
 }

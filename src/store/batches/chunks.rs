@@ -8,12 +8,13 @@ use super::{
     batch::lock_status,
     order::ORDER_COLUMNS,
     rows::{Reviewed, RowResult},
+    tally,
 };
 use crate::{
     engine::{Id, Label},
     model::{
         Change,
-        batches::{BatchOrder, BatchRow, BatchStatus},
+        batches::{BatchOrder, BatchRow, BatchStatus, Tally},
     },
     store::{
         database::{Store, Transaction},
@@ -69,11 +70,6 @@ statement! {
          WHERE batch_id = {batch} AND subscription_id BETWEEN {first} AND {last} AND outcome = 'committed'";
 
     fn changes(ids: &[Uuid]) -> (Uuid, Result<Change>) = "SELECT c.id, {CHANGE_COLUMNS} FROM changes c WHERE id = ANY ({ids})";
-
-    fn tally(batch: Uuid, chunk: i32, first: Option<&Id>, last: Option<&Id>, is_pricing: bool, left_out: i64) -> () =
-        include_str!("tally.sql");
-
-    fn tally_undo(batch: Uuid, chunk: i32, first: Option<&Id>, last: Option<&Id>) -> () = include_str!("tally_undo.sql");
 }
 
 impl Store {
@@ -118,26 +114,30 @@ impl Transaction {
     /// An id with no row turned out not to be in the cohort.
     pub async fn finish_pricing(mut self, chunk: &Chunk, rows: &[BatchRow]) -> Result<()> {
         copy_into(self.connection(), "batch_rows", rows, BatchRow::write).await?;
-        self.finish(chunk, chunk.ids.len() - rows.len()).await
+        let mut tally = Tally { left_out: (chunk.ids.len() - rows.len()) as i64, ..Tally::default() };
+        rows.iter().for_each(|row| tally.add_row(row));
+        self.finish(chunk, if tally.priced > 0 { "to_commit" } else { "done" }, &tally).await
     }
 
-    /// Ends a chunk of a commit, or of an undo, which has results only for the rows that it left as they were.
-    pub async fn finish_with(mut self, chunk: &Chunk, results: &[RowResult]) -> Result<()> {
-        RowResult::update(chunk.order.id, results).run(&mut self).await?;
-        self.finish(chunk, 0).await
+    pub async fn finish_commit(mut self, chunk: &Chunk, results: &[RowResult]) -> Result<()> {
+        let totals = RowResult::update(chunk.order.id, results).all(&mut self).await?;
+        let committed = totals.iter().map(|totals| totals.subscriptions).sum();
+        self.finish(chunk, "done", &Tally { committed, totals, ..RowResult::causes(results) }).await
     }
 
-    /// Counts the chunk's rows into the batch and commits, unless the batch was cancelled meanwhile.
-    async fn finish(mut self, chunk: &Chunk, left_out: usize) -> Result<()> {
-        let (batch, first, last) = (chunk.order.id, chunk.ids.first(), chunk.ids.last());
-        if lock_status(batch).one(&mut self).await? != chunk.stage {
+    /// Of the chunk's `committed` rows, the undo took back all but those that are `left`.
+    pub async fn finish_undo(mut self, chunk: &Chunk, committed: usize, left: &[RowResult]) -> Result<()> {
+        RowResult::update(chunk.order.id, left).run(&mut self).await?;
+        self.finish(chunk, "undone", &Tally { undone: (committed - left.len()) as i64, ..RowResult::causes(left) })
+            .await
+    }
+
+    /// Counts the chunk into the batch and commits, unless the batch was cancelled meanwhile.
+    async fn finish(mut self, chunk: &Chunk, next_stage: &str, tally: &Tally) -> Result<()> {
+        if lock_status(chunk.order.id).one(&mut self).await? != chunk.stage {
             return self.rollback().await;
         }
-        let tally = match chunk.stage {
-            BatchStatus::Undoing => tally_undo(batch, chunk.number, first, last),
-            stage => tally(batch, chunk.number, first, last, stage == BatchStatus::Pricing, left_out as i64),
-        };
-        tally.run(&mut self).await?;
+        tally::add(chunk.order.id, chunk.number, next_stage, tally).run(&mut self).await?;
         self.commit().await
     }
 }

@@ -6,6 +6,7 @@ mod order;
 mod purge;
 mod report;
 mod rows;
+mod tally;
 
 pub(crate) use chunks::Chunk;
 #[cfg(test)]

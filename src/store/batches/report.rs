@@ -172,6 +172,7 @@ fn page(batch: Uuid, filter: &RowFilter, sort: RowSort, after: Option<&RowCursor
 #[cfg(test)]
 pub(in crate::store) fn shapes() -> Vec<crate::store::sql::check::Shape> {
     let mut shapes = vec![super::rows::RowResult::update(Uuid::nil(), &[]).shape()];
+    shapes.push(super::tally::add(Uuid::nil(), 0, "done", &Default::default()).shape());
     for [outcome, cause, currency, after, rise] in crate::store::sql::check::choices() {
         let filter = RowFilter {
             outcome: outcome.then_some(RowOutcome::Priced),

@@ -4,7 +4,7 @@ use uuid::Uuid;
 
 use crate::{
     engine::Id,
-    model::batches::{BatchRow, Review, RowOutcome},
+    model::batches::{BatchRow, Review, RowOutcome, Tally, Totals},
     store::{
         error::Result,
         format::document::{Document, FORMAT},
@@ -66,7 +66,18 @@ pub(crate) struct RowResult {
 }
 
 impl RowResult {
-    pub(super) fn update(batch: Uuid, results: &[Self]) -> Statement<()> {
+    pub(super) fn causes(results: &[Self]) -> Tally {
+        let mut tally = Tally::default();
+        for result in results {
+            if let (Some(cause), Some(detail)) = (&result.cause, &result.detail) {
+                tally.add_cause(result.outcome, cause, detail);
+            }
+        }
+        tally
+    }
+
+    /// Gives the totals of the rows that it marks as committed.
+    pub(super) fn update(batch: Uuid, results: &[Self]) -> Statement<Totals> {
         let mut bindings = Bindings::default();
         // As a column: given one value for all, the planner may walk the whole batch for each chunk.
         let table = bindings
@@ -79,7 +90,14 @@ impl RowResult {
             .column("change_id", |it| &it.change_id);
         let its_row = "b.batch_id = r.batch_id AND b.subscription_id = r.subscription_id";
         let (assignments, rows) = (table.assignments_but(&["batch_id", "subscription_id"]), table.source());
-        bindings.generated(format!("UPDATE batch_rows b SET {assignments} FROM {rows} WHERE {its_row}"))
+        let billed = ["credit", "charge", "amount_due", "carry_forward"]
+            .map(|amount| format!("coalesce(sum({amount}) FILTER (WHERE NOT not_billed), 0) AS {amount}"));
+        bindings.generated(format!(
+            "WITH marked AS (UPDATE batch_rows b SET {assignments} FROM {rows} WHERE {its_row} RETURNING b.*)
+             SELECT outcome, currency, count(*) AS subscriptions, sum(mrr_change) AS mrr_change, {}
+             FROM marked WHERE cause IS NULL GROUP BY outcome, currency",
+            billed.join(", ")
+        ))
     }
 
     pub fn committed(subscription_id: Id, change: Uuid) -> Self {
