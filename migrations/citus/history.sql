@@ -20,7 +20,7 @@ DECLARE
     history text;
     alters_history text;
     -- What the trigger function `keep_history` allows.
-    is_priced_again CONSTANT text := $is$NEW.revision > OLD.revision AND OLD.turn IS NULL AND NEW.status = 'scheduled'$is$;
+    is_priced_again CONSTANT text := $is$NEW.revision > OLD.revision AND OLD.turn IS NULL AND NEW.status IN ('scheduled', 'applied')$is$;
 BEGIN
     FOREACH history IN ARRAY ARRAY['origins', 'changes', 'earlier_figures', 'bills'] LOOP
         EXECUTE format('DROP TRIGGER IF EXISTS history_is_fixed ON %I', history);

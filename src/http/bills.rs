@@ -12,11 +12,10 @@ use super::{
 };
 use crate::{
     engine::{Id, Moment, keywords},
-    model::BillId,
-    service::{Caller, Error, Result},
+    model::{BillId, EventId},
+    service::{Caller, Error, Result, weight_of_a_bill},
     wire::{
         bills::{Bill, UpcomingBill},
-        events::EventId,
         page::{Page, Paging},
     },
 };
@@ -59,13 +58,20 @@ struct BillQuery {
 /// In the order in which they were issued, and never skipping a slow transaction. `next_cursor` is null only on an
 /// empty page: keep the cursor that you have, and ask again later.
 #[utoipa::path(get, path = "/bills", tag = "Bills", params(BillQuery, Paging),
-    responses((status = 200, description = "The bills after the cursor", body = Page<Bill>)))]
+    responses(
+        (status = 200, description = "The bills after the cursor", body = Page<Bill>),
+        (status = 409, description = "`cursor_lost`", body = crate::wire::problem::Problem, content_type = "application/problem+json"),
+    ))]
 async fn list_bills(app: State, caller: Caller, Listing(query, paging): Listing<BillQuery>) -> Reply {
-    let after = paging.cursor::<EventId>()?.map(|id| id.position);
+    let after = paging.cursor()?;
     let due = [query.due_from, query.due_before].map(|moment| moment.map(Moment::in_utc));
-    let bills = app.service.bills(&caller, after, query.order == Some(BillOrder::Newest), due, paging.limit()?).await?;
-    let next_cursor = bills.last().map(|(position, bill)| EventId::of_bill(*position, bill).to_string());
-    Ok(ok(&Page { data: bills.iter().map(|(_, bill)| Bill::new(bill)).collect(), next_cursor }))
+    let newest_first = query.order == Some(BillOrder::Newest);
+    let bills = app.service.bills(&caller, after, newest_first, due, paging.limit()?).await?;
+    let next_cursor = bills.iter().rev().find_map(|it| match &it.row {
+        Ok(bill) => Some(EventId::of_bill(it.place, bill)),
+        Err(_) => newest_first.then(|| EventId::at(it.place)),
+    });
+    Ok(ok(&Page::of(&bills, next_cursor.map(|id| id.to_string()), Bill::new)))
 }
 
 /// Read a bill
@@ -84,7 +90,7 @@ async fn list_subscription_bills(
     Query(paging): Query<Paging>,
 ) -> Reply {
     let bills = app.service.bills_of(&caller, &id, paging.cursor()?, paging.to_fetch()?).await?;
-    Ok(ok(&paging.page(bills, |bill| bill.number, Bill::new)?))
+    Ok(ok(&paging.list(bills, Bill::new)?))
 }
 
 pub(super) fn bills_ahead(pointer: &str, count: usize) -> Result<usize> {
@@ -114,5 +120,8 @@ async fn list_upcoming_bills(
 ) -> Reply {
     let count = bills_ahead("/limit", query.limit.unwrap_or(12))?;
     let stored = app.service.subscription(&caller, &id).await?;
-    Ok(ok(&Page { data: UpcomingBill::next(&stored.subscription, app.service.clock.now(), count), next_cursor: None }))
+    let (weight, now) = (count * weight_of_a_bill(&stored.subscription), app.service.clock.now());
+    app.service
+        .compute(weight, move || ok(&Page::new(UpcomingBill::next(&stored.subscription, now, count), None)))
+        .await
 }

@@ -11,10 +11,10 @@ use super::{
     reply::{Reply, ok},
 };
 use crate::{
-    model::{DeliveryStatus, EventTypes},
+    model::{Delivery, DeliveryStatus, Event, EventId, EventTypes, Listed},
     service::Caller,
     wire::{
-        events::{AnyEvent, EventId, Retried, WebhookDelivery},
+        events::{AnyEvent, Retried, WebhookDelivery},
         page::{Page, Paging},
     },
 };
@@ -25,10 +25,6 @@ pub(super) fn routes() -> Routes {
         .routes(routes!(list_deliveries))
         .routes(routes!(retry_delivery))
         .routes(routes!(retry_failed_deliveries))
-}
-
-fn after(paging: &Paging) -> crate::service::Result<i64> {
-    Ok(paging.cursor::<EventId>()?.map_or(0, |id| id.position))
 }
 
 #[request]
@@ -46,12 +42,15 @@ struct EventQuery {
 /// Oldest first, and never skipping a slow transaction. `next_cursor` is null only on an empty page: keep the cursor
 /// that you have, and ask again later.
 #[utoipa::path(get, path = "/events", tag = "Events", params(EventQuery, Paging),
-    responses((status = 200, description = "The events after the cursor", body = Page<AnyEvent>)))]
+    responses(
+        (status = 200, description = "The events after the cursor", body = Page<AnyEvent>),
+        (status = 409, description = "`cursor_lost`", body = crate::wire::problem::Problem, content_type = "application/problem+json"),
+    ))]
 async fn list_events(app: State, caller: Caller, Listing(query, paging): Listing<EventQuery>) -> Reply {
     let events =
-        app.service.events(&caller, &query.types.unwrap_or_default(), after(&paging)?, paging.limit()?).await?;
-    let next_cursor = events.last().map(|last| EventId::of(last).to_string());
-    Ok(ok(&Page { data: events.iter().map(AnyEvent::new).collect(), next_cursor }))
+        app.service.events(&caller, &query.types.unwrap_or_default(), paging.cursor()?, paging.limit()?).await?;
+    let next_cursor = events.iter().flat_map(|it| &it.row).next_back().map(|last| EventId::of(last).to_string());
+    Ok(ok(&Page::of(&events, next_cursor, AnyEvent::new)))
 }
 
 #[request]
@@ -65,12 +64,14 @@ struct DeliveryQuery {
 #[utoipa::path(get, path = "/webhook-deliveries", tag = "Events", params(DeliveryQuery, Paging),
     responses((status = 200, description = "Oldest first", body = Page<WebhookDelivery>)))]
 async fn list_deliveries(app: State, caller: Caller, Listing(query, paging): Listing<DeliveryQuery>) -> Reply {
-    let found = app.service.deliveries(&caller, query.status, after(&paging)?, paging.to_fetch()?).await?;
-    Ok(ok(&paging.page(
-        found,
-        |(_, event)| EventId::of(event),
-        |(delivery, event)| WebhookDelivery::new(delivery, event),
-    )?))
+    let after = paging.cursor::<EventId>()?.map_or(0, |id| id.position);
+    let found = app.service.deliveries(&caller, query.status, after, paging.to_fetch()?).await?;
+    let by_id = |Listed { place, row }: Listed<i64, (Delivery, Event)>| Listed {
+        place: row.as_ref().map_or(EventId::at(place), |(_, event)| EventId::of(event)),
+        row,
+    };
+    let view = |(delivery, event): &(Delivery, Event)| WebhookDelivery::new(delivery, event);
+    Ok(ok(&paging.list(found.into_iter().map(by_id).collect(), view)?))
 }
 
 /// Send one event again

@@ -214,7 +214,7 @@ impl Conditions {
     /// For a dialect that sends its key as a field.
     pub fn with_key_in_body(self, pointer: &str, key: Option<String>) -> Result<Self> {
         let Some(key) = key.map(|key| checked_key(pointer, &key)).transpose()? else { return Ok(self) };
-        if self.key.as_ref().is_some_and(|header| *header != key) {
+        if self.key.as_ref().is_some_and(|header| IdempotencyKey::bare(header) != IdempotencyKey::bare(&key)) {
             return Err(Error::invalid(pointer, "it differs from the Idempotency-Key header"));
         }
         Ok(Self { key: Some(key), ..self })

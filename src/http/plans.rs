@@ -41,7 +41,7 @@ async fn create_plan(app: State, conditions: Conditions, _: Query<Nothing>, Json
     responses((status = 200, description = "In order of id", body = Page<Plan>)))]
 async fn list_plans(app: State, caller: Caller, Query(paging): Query<Paging>) -> Reply {
     let plans = app.service.plans(&caller, paging.cursor()?.as_ref(), paging.to_fetch()?).await?;
-    Ok(ok(&paging.page(plans, |stored| stored.plan.listing.id.clone(), Plan::new)?))
+    Ok(ok(&paging.list(plans, Plan::new)?))
 }
 
 /// Read a plan

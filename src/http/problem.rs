@@ -31,6 +31,7 @@ pub(super) fn status(code: Code) -> StatusCode {
         | Code::NotRetryable
         | Code::NotConfirmable
         | Code::ChangeHeld
+        | Code::CursorLost
         | Code::NotCommittable => StatusCode::CONFLICT,
         Code::VersionMismatch => StatusCode::PRECONDITION_FAILED,
         Code::BodyTooLarge => StatusCode::PAYLOAD_TOO_LARGE,

@@ -6,7 +6,11 @@ use axum::{
 };
 use serde::Serialize;
 
-use crate::{model::Answer, service::Staged, wire::json::to_json};
+use crate::{
+    model::Answer,
+    service::{Service, Staged},
+    wire::json::to_json,
+};
 
 pub(super) type Reply = crate::service::Result<Answer>;
 
@@ -24,6 +28,20 @@ impl<T> Staged<T> {
         let answer = show(&self.value);
         self.commit(Some(&answer)).await?;
         Ok(answer)
+    }
+
+    /// The same for an answer that may take long to make.
+    pub(super) async fn weighty_answer(
+        self,
+        service: &Service,
+        weight: usize,
+        show: impl FnOnce(&T) -> Answer + Send + 'static,
+    ) -> Reply
+    where
+        T: Send + 'static,
+    {
+        let (answer, staged) = service.compute(weight, move || (show(&self.value), self)).await?;
+        staged.answer(|_| answer).await
     }
 }
 

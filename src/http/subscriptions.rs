@@ -61,7 +61,7 @@ fn shown(stored: &StoredSubscription, now: Instant) -> Answer {
 async fn list_subscriptions(app: State, caller: Caller, Listing(filter, paging): Listing<SubscriptionFilter>) -> Reply {
     let now = app.service.clock.now();
     let found = app.service.subscriptions(&caller, &filter, paging.cursor()?, paging.to_fetch()?, now).await?;
-    Ok(ok(&paging.page(found, |stored| stored.subscription.id.clone(), |stored| Subscription::new(stored, now))?))
+    Ok(ok(&paging.list(found, |stored| Subscription::new(stored, now))?))
 }
 
 /// Read a subscription
@@ -106,8 +106,7 @@ async fn list_options(
     Named(id): Named<Id>,
     Listing(query, paging): Listing<OptionsQuery>,
 ) -> Reply {
-    let options = app.service.options(&caller, &id, query.quantity, paging.cursor()?, paging.to_fetch()?).await?;
-    Ok(ok(&paging.page(options.iter().collect(), |(place, _)| *place, |(_, option)| option)?))
+    Ok(ok(&app.service.options(&caller, &id, query.quantity, paging.cursor()?, paging.limit()? as usize).await?))
 }
 
 /// Make a customer token

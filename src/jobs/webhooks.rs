@@ -17,13 +17,10 @@ use tokio::sync::Semaphore;
 use tokio_util::task::TaskTracker;
 
 use crate::{
-    model::{DeliveryStatus, Event, EventTypes},
+    model::{DeliveryStatus, Event, EventId, EventTypes},
     service::{Result, Service},
-    store::{Attempt, StoreError},
-    wire::{
-        events::{AnyEvent, EventId},
-        json::to_json,
-    },
+    store::Attempt,
+    wire::{events::AnyEvent, json::to_json},
 };
 
 const MOST_IN_FLIGHT: usize = 16;
@@ -64,6 +61,7 @@ impl Webhooks {
         timeout: Duration,
         delays: Vec<Duration>,
     ) -> anyhow::Result<Self> {
+        anyhow::ensure!(is_one_url(url), "PLANSHIFT_WEBHOOK_URL takes one URL");
         let url = Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let url = url.context("PLANSHIFT_WEBHOOK_URL must be an http or https URL")?;
         let advice = "PLANSHIFT_WEBHOOK_SECRET must be whsec_ and at least 24 bytes in base64; \
@@ -96,7 +94,9 @@ impl Webhooks {
         if attempts.is_empty() {
             return Ok(queued > 0);
         }
-        for event in readable_events(&service, &attempts).await? {
+        let positions: Vec<_> = attempts.iter().map(|attempt| attempt.position).collect();
+        // An event that a later release wrote is left, when its lease ends, to a replica that can read it.
+        for event in service.store.events(&positions).await?.into_iter().flat_map(|found| found.row) {
             let attempt = attempts.iter().copied().find(|attempt| attempt.position == event.position);
             let (Some(attempt), Ok(slot)) = (attempt, self.slots.clone().acquire_owned().await) else { continue };
             let (webhooks, service) = (self.clone(), service.clone());
@@ -157,21 +157,10 @@ impl Webhooks {
     }
 }
 
-/// An event that a later release wrote is left, when its lease ends, to a replica that can read it.
-async fn readable_events(service: &Service, attempts: &[Attempt]) -> Result<Vec<Event>> {
-    let positions: Vec<_> = attempts.iter().map(|attempt| attempt.position).collect();
-    match service.store.events(&positions).await {
-        Err(StoreError::Unreadable(_) | StoreError::Unexpected(_)) => {}
-        all => return Ok(all?),
-    }
-    let mut events = Vec::new();
-    for position in positions {
-        match service.store.events(&[position]).await {
-            Ok(event) => events.extend(event),
-            Err(error) => tracing::warn!(position, %error, "webhook not sent"),
-        }
-    }
-    Ok(events)
+/// A parser would take a second URL for part of the first one's path. A query may hold commas, and even a URL.
+fn is_one_url(text: &str) -> bool {
+    let starts_url = |part: &str| ["http://", "https://"].iter().any(|start| part.to_lowercase().starts_with(start));
+    !text.trim().split([',', ';', '|', ' ', '\t', '\r', '\n']).skip(1).any(starts_url)
 }
 
 fn signer(secret: &str) -> Option<standardwebhooks::Webhook> {

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use super::{
-    bills::StoredBill,
+    bills::{BillId, StoredBill},
     changes::{Change, ChangeStatus},
 };
 use crate::engine::{Instant, Refusal, keywords, text_form};
@@ -20,6 +20,55 @@ pub(crate) enum Subject {
     Change(Box<Change>),
     Bill(Box<StoredBill>),
 }
+
+/// An event's place in the log, and the tail of its change's or bill's id: a place that is reused after a restore from
+/// backup must not look like a repeat to a receiver.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct EventId {
+    pub position: i64,
+    tail: u32,
+}
+
+impl EventId {
+    pub fn of(event: &Event) -> Self {
+        match &event.subject {
+            Subject::Change(change) => Self { position: event.position, tail: change.record.id.as_u128() as u32 },
+            Subject::Bill(bill) => Self::of_bill(event.position, bill),
+        }
+    }
+
+    /// For the cursor of an event that cannot be read.
+    pub fn at(position: i64) -> Self {
+        Self { position, tail: 0 }
+    }
+
+    pub fn of_bill(position: i64, bill: &StoredBill) -> Self {
+        Self { position, tail: BillId::of(bill).tail }
+    }
+}
+
+impl std::fmt::Display for EventId {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "evt_{}_{:08x}", self.position, self.tail)
+    }
+}
+
+impl std::str::FromStr for EventId {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let read = || {
+            let (position, tail) = text.strip_prefix("evt_")?.split_once('_')?;
+            Some(Self {
+                position: position.parse().ok().filter(|position| *position > 0)?,
+                tail: u32::from_str_radix(tail, 16).ok()?,
+            })
+        };
+        read().ok_or("this is not an event's id")
+    }
+}
+
+text_form!(EventId);
 
 keywords! {
     /// What happened. Only the first four reach a reader that does not ask for types by name.

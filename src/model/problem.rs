@@ -24,6 +24,7 @@ keywords! {
         NotRetryable = "not_retryable",
         NotConfirmable = "not_confirmable",
         ChangeHeld = "change_held",
+        CursorLost = "cursor_lost",
         VersionMismatch = "version_mismatch",
         BodyTooLarge = "body_too_large",
         UnsupportedMediaType = "unsupported_media_type",

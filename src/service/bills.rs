@@ -7,10 +7,11 @@ use super::{
     commit::passing_time,
     core::Service,
     error::{Error, Result},
+    events::up_to_unreadable,
 };
 use crate::{
     engine::{Id, Instant},
-    model::{BillId, StoredBill},
+    model::{BillId, EventId, Listed, StoredBill},
     store::{Due, DueChunk},
 };
 
@@ -58,7 +59,13 @@ impl Service {
     }
 
     /// Newest first, and complete up to now.
-    pub async fn bills_of(&self, caller: &Caller, id: &Id, before: Option<i64>, limit: i64) -> Result<Vec<StoredBill>> {
+    pub async fn bills_of(
+        &self,
+        caller: &Caller,
+        id: &Id,
+        before: Option<i64>,
+        limit: i64,
+    ) -> Result<Vec<Listed<i64, StoredBill>>> {
         caller.may_read(id)?;
         self.catch_up(id).await?;
         Ok(self.store.bills_of(id, before.map_or(i64::MAX, |number| number.saturating_sub(1)), limit).await?)
@@ -67,20 +74,22 @@ impl Service {
     pub async fn bill(&self, caller: &Caller, id: &BillId) -> Result<StoredBill> {
         caller.may_read(&id.subscription)?;
         let found = self.store.bills_of(&id.subscription, id.number, 1).await?.pop();
+        let found = found.filter(|it| it.place == id.number).map(|it| it.row).transpose().map_err(Error::unreadable)?;
         found.filter(|bill| BillId::of(bill) == *id).ok_or_else(|| Error::not_found("bill", id))
     }
 
-    /// The bills after a place in the log, each with its own place.
+    /// The bills after a place in the log, each with its own place. Oldest first, it skips nothing.
     pub async fn bills(
         &self,
         caller: &Caller,
-        after: Option<i64>,
+        after: Option<EventId>,
         backwards: bool,
         due: [Option<Instant>; 2],
         limit: i64,
-    ) -> Result<Vec<(i64, StoredBill)>> {
+    ) -> Result<Vec<Listed<i64, StoredBill>>> {
         caller.must_be_staff()?;
-        self.publish_for_a_reader().await?;
-        Ok(self.store.bills(after, backwards, due, limit).await?)
+        self.open_log(after.filter(|_| !backwards)).await?;
+        let bills = self.store.bills(after.map(|id| id.position), backwards, due, limit).await?;
+        if backwards { Ok(bills) } else { up_to_unreadable(bills) }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, atomic::AtomicBool};
 
-use super::{access::Signer, clock::Clock, error::Result};
+use super::{access::Signer, clock::Clock, compute::turns_to_compute, error::Result};
 use crate::{engine::Instant, store::Store};
 
 pub(crate) struct Service {
@@ -13,6 +13,7 @@ pub(crate) struct Service {
     pub(super) import_turn: tokio::sync::Mutex<()>,
     /// Whether this process has been asked to commit or undo a batch.
     pub(super) commits_batches: AtomicBool,
+    pub(super) turns_to_compute: Arc<tokio::sync::Semaphore>,
     /// Rung when this replica makes work for the jobs, which others find by polling.
     pub work: tokio::sync::Notify,
 }
@@ -29,6 +30,7 @@ impl Service {
             signer,
             import_turn: Default::default(),
             commits_batches: false.into(),
+            turns_to_compute: turns_to_compute(),
             work: Default::default(),
         }))
     }

@@ -2,7 +2,7 @@
 
 use crate::{
     engine::Refusal,
-    model::{Answer, Code, Fault, StoredAnswer},
+    model::{Answer, Code, Fault, StoredAnswer, UnreadableRow},
     store::StoreError,
 };
 
@@ -54,6 +54,10 @@ impl Error {
 
     pub fn not_found(what: &str, id: impl std::fmt::Display) -> Self {
         Self::new(Code::NotFound, format!("there is no {what} {id}"))
+    }
+
+    pub fn unreadable(row: UnreadableRow) -> Self {
+        Self::new(Code::Unavailable, format!("this release cannot read {row}; a newer one may have written it"))
     }
 
     pub fn forbidden(detail: impl Into<String>) -> Self {

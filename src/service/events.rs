@@ -6,20 +6,36 @@ use super::{
     core::Service,
     error::{Error, Result},
 };
-use crate::model::{Delivery, DeliveryStatus, Event, EventTypes};
+use crate::model::{Code, Delivery, DeliveryStatus, Event, EventId, EventTypes, Listed};
 
 impl Service {
     /// The events after a place in the log.
-    pub async fn events(&self, caller: &Caller, types: &EventTypes, after: i64, limit: i64) -> Result<Vec<Event>> {
+    pub async fn events(
+        &self,
+        caller: &Caller,
+        types: &EventTypes,
+        after: Option<EventId>,
+        limit: i64,
+    ) -> Result<Vec<Listed<i64, Event>>> {
         caller.must_be_staff()?;
-        self.publish_for_a_reader().await?;
-        Ok(self.store.events_after(after, types, limit).await?)
+        self.open_log(after).await?;
+        up_to_unreadable(self.store.events_after(after.map_or(0, |id| id.position), types, limit).await?)
     }
 
-    /// Without this, a caller would not see its own change until the background job had run.
-    pub(super) async fn publish_for_a_reader(&self) -> Result<()> {
+    /// Brings the log up to date, so that a caller sees its own change at once. It refuses a cursor whose event a
+    /// restore has lost: the places before it will be used again, and the reader would skip them.
+    pub(super) async fn open_log(&self, cursor: Option<EventId>) -> Result<()> {
         self.store.publish_events(5000).await?;
-        Ok(())
+        let Some(cursor) = cursor else { return Ok(()) };
+        match self.store.events(&[cursor.position]).await?.pop().map(|found| found.row) {
+            Some(Ok(event)) if EventId::of(&event) == cursor => Ok(()),
+            // A reader may step over an event that cannot be read.
+            Some(Err(_)) => Ok(()),
+            _ => Err(Error::new(
+                Code::CursorLost,
+                "the log has no such event, as after a restore from backup; read again from an earlier cursor, or from the start",
+            )),
+        }
     }
 
     pub async fn deliveries(
@@ -28,12 +44,15 @@ impl Service {
         status: Option<DeliveryStatus>,
         after: i64,
         limit: i64,
-    ) -> Result<Vec<(Delivery, Event)>> {
+    ) -> Result<Vec<Listed<i64, (Delivery, Event)>>> {
         caller.must_be_staff()?;
         let deliveries = self.store.deliveries(status, after, limit).await?;
         let events =
             self.store.events(&deliveries.iter().map(|delivery| delivery.position).collect::<Vec<_>>()).await?;
-        Ok(deliveries.into_iter().zip(events).collect())
+        let both = deliveries.into_iter().zip(events);
+        Ok(both
+            .map(|(delivery, Listed { place, row })| Listed { place, row: row.map(|event| (delivery, event)) })
+            .collect())
     }
 
     /// Sends one event again, or with `None` every one that has failed.
@@ -45,4 +64,15 @@ impl Service {
             (queued, _) => Ok(Staged::new(call, transaction, queued)),
         }
     }
+}
+
+/// A feed skips nothing, so it ends with the name of the first row that cannot be read, and fails if that comes first.
+pub(super) fn up_to_unreadable<T>(mut rows: Vec<Listed<i64, T>>) -> Result<Vec<Listed<i64, T>>> {
+    if let Some(Listed { place, row: Err(row) }) = rows.first() {
+        let mut error = Error::unreadable(row.clone());
+        error.detail += &format!("; to go on without it, use the cursor {}", EventId::at(*place));
+        return Err(error);
+    }
+    rows.truncate(rows.iter().position(|it| it.row.is_err()).map_or(rows.len(), |first| first + 1));
+    Ok(rows)
 }

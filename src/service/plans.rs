@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     engine::Id,
-    model::{PlanEdit, StoredPlan},
+    model::{Listed, PlanEdit, StoredPlan},
 };
 
 impl Service {
@@ -35,7 +35,7 @@ impl Service {
         self.store.load(&[], &[id]).await?.catalog.by_id(id).cloned().ok_or_else(|| Error::not_found("plan", id))
     }
 
-    pub async fn plans(&self, caller: &Caller, after: Option<&Id>, limit: i64) -> Result<Vec<StoredPlan>> {
+    pub async fn plans(&self, caller: &Caller, after: Option<&Id>, limit: i64) -> Result<Vec<Listed<Id, StoredPlan>>> {
         caller.must_be_staff()?;
         Ok(self.store.plans(after, limit).await?)
     }

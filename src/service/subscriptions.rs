@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     engine::{Id, Instant},
-    model::{StoredSubscription, SubscriptionFilter},
+    model::{Listed, StoredSubscription, SubscriptionFilter},
     store::Lookup,
     wire::subscriptions::{NewSubscription, SubscriptionPatch},
 };
@@ -45,7 +45,7 @@ impl Service {
         after: Option<Id>,
         limit: i64,
         now: Instant,
-    ) -> Result<Vec<Arc<StoredSubscription>>> {
+    ) -> Result<Vec<Listed<Id, Arc<StoredSubscription>>>> {
         caller.must_be_staff()?;
         Ok(self.store.find_subscriptions(filter, (after, limit), now).await?)
     }

@@ -4,13 +4,13 @@ use std::collections::HashMap;
 
 use super::{
     database::Store,
-    error::{Result, StoreError},
+    error::{Result, StoreError, listed},
     format::bill::BILL_COLUMNS,
     sql::{Unread, columns, statement},
 };
 use crate::{
     engine::{Id, Instant},
-    model::StoredBill,
+    model::{Listed, StoredBill, UnreadableRow},
 };
 
 #[derive(PartialEq, Eq, Hash)]
@@ -21,8 +21,14 @@ pub(super) struct BillKey {
 
 columns!(BillKey { subscription_id, number });
 
+impl BillKey {
+    pub fn name(&self) -> UnreadableRow {
+        UnreadableRow::Bill { subscription_id: self.subscription_id.clone(), number: self.number }
+    }
+}
+
 statement! {
-    fn newest(subscription: &Id, from: i64, limit: i64) -> StoredBill =
+    fn newest(subscription: &Id, from: i64, limit: i64) -> (BillKey, Result<StoredBill>) =
         "SELECT {BILL_COLUMNS} FROM bills b WHERE subscription_id = {subscription} AND number <= {from}
          ORDER BY number DESC LIMIT {limit}";
 
@@ -54,8 +60,9 @@ impl FoundBills {
 
 impl Store {
     /// Newest first, from the one numbered `from`.
-    pub async fn bills_of(&self, subscription: &Id, from: i64, limit: i64) -> Result<Vec<StoredBill>> {
-        newest(subscription, from, limit).all(&self.pool).await
+    pub async fn bills_of(&self, subscription: &Id, from: i64, limit: i64) -> Result<Vec<Listed<i64, StoredBill>>> {
+        let rows = newest(subscription, from, limit).all(&self.pool).await?;
+        Ok(rows.into_iter().map(|(key, bill)| listed(key.number, bill, |_| key.name())).collect())
     }
 
     /// Bills in the order of their events, each with its place in the log, from just past `after`.
@@ -65,14 +72,14 @@ impl Store {
         backwards: bool,
         [from, before]: [Option<Instant>; 2],
         limit: i64,
-    ) -> Result<Vec<(i64, StoredBill)>> {
+    ) -> Result<Vec<Listed<i64, StoredBill>>> {
         let logged = match backwards {
             true => logged_before(after.unwrap_or(i64::MAX), from, before, limit),
             false => logged_after(after.unwrap_or(0), from, before, limit),
         };
         let logged = logged.all(&self.pool).await?;
         let bills = self.find_bills(logged.iter().map(|(_, key)| key).collect()).await?;
-        logged.iter().map(|(position, key)| Ok((*position, bills.get(key)?))).collect()
+        Ok(logged.iter().map(|(position, key)| listed(*position, bills.get(key), |_| key.name())).collect())
     }
 
     pub(super) async fn find_bills(&self, keys: Vec<&BillKey>) -> Result<FoundBills> {

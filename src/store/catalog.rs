@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     engine::{Id, Label},
-    model::{Catalog, StoredPlan, StoredSubscription},
+    model::{Catalog, StoredPlan, StoredSubscription, UnreadableRow},
 };
 
 pub(super) struct Plans {
@@ -71,7 +71,10 @@ impl Catalogs {
             read_version = Some(version);
             match plan {
                 Ok(plan) => readable.push(plan),
-                Err(error) => unreadable.push((names, error)),
+                Err(error) => {
+                    let error = error.about(UnreadableRow::Plan { id: names.id.clone() });
+                    unreadable.push((names, error));
+                }
             }
         }
         let plans = Arc::new(Plans { catalog: Arc::new(Catalog::new(readable)), unreadable });

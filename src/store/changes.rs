@@ -6,13 +6,13 @@ use uuid::Uuid;
 
 use super::{
     database::Store,
-    error::Result,
+    error::{Result, listed},
     format::change::CHANGE_COLUMNS,
-    sql::{Bindings, Statement, statement},
+    sql::{Bindings, Flat, Statement, columns, statement},
 };
 use crate::{
     engine::{Id, Instant},
-    model::{Change, ChangeStatus},
+    model::{Change, ChangeStatus, Listed, UnreadableRow},
 };
 
 pub(crate) struct ChangeFilter {
@@ -24,14 +24,27 @@ pub(crate) struct ChangeFilter {
 }
 
 /// A change's place in a list, in either order.
+#[derive(Clone, Copy)]
 pub(crate) struct ChangeCursor {
     effective_at: Instant,
     id: Uuid,
 }
 
-impl ChangeCursor {
-    pub fn of(change: &Change) -> Self {
-        Self { effective_at: change.record.effective_at, id: change.record.id }
+/// A change, with what a list needs of one that cannot be read.
+struct Found {
+    cursor: ChangeCursor,
+    subscription_id: Id,
+    version: i64,
+    change: Result<Change>,
+}
+
+columns!(ChangeCursor { effective_at, id });
+columns!(Found { cursor as Flat, subscription_id, version, change as Flat });
+
+impl Found {
+    fn listed<P>(self, place: fn(&Self) -> P) -> Listed<P, Change> {
+        let (place, Self { subscription_id, version, change, .. }) = (place(&self), self);
+        listed(place, change, |_| UnreadableRow::Change { subscription_id, version })
     }
 }
 
@@ -55,8 +68,8 @@ impl FromStr for ChangeCursor {
 statement! {
     fn find(id: Uuid) -> Change = "SELECT {CHANGE_COLUMNS} FROM changes c WHERE id = {id}";
 
-    fn history(subscription: &Id, before: i64, limit: i64) -> Change =
-        "SELECT {CHANGE_COLUMNS} FROM changes c WHERE subscription_id = {subscription} AND version < {before}
+    fn history(subscription: &Id, before: i64, limit: i64) -> Found =
+        "SELECT {CHANGE_COLUMNS}, id, version, effective_at FROM changes c WHERE subscription_id = {subscription} AND version < {before}
          ORDER BY version DESC LIMIT {limit}";
 
     fn lapsed_holds(now: Instant) -> Id =
@@ -77,8 +90,14 @@ impl Store {
     }
 
     /// Newest first, from just under `before_version`.
-    pub async fn history(&self, subscription: &Id, before_version: Option<i64>, limit: i64) -> Result<Vec<Change>> {
-        history(subscription, before_version.unwrap_or(i64::MAX), limit).all(&self.pool).await
+    pub async fn history(
+        &self,
+        subscription: &Id,
+        before_version: Option<i64>,
+        limit: i64,
+    ) -> Result<Vec<Listed<i64, Change>>> {
+        let found = history(subscription, before_version.unwrap_or(i64::MAX), limit).all(&self.pool).await?;
+        Ok(found.into_iter().map(|found| found.listed(|it| it.version)).collect())
     }
 
     /// Scheduled changes come soonest first, and any other list newest first. A hold counts as it is stored.
@@ -87,8 +106,9 @@ impl Store {
         filter: &ChangeFilter,
         (after, limit): (Option<&ChangeCursor>, i64),
         now: Instant,
-    ) -> Result<Vec<Change>> {
-        list(filter, after, limit, now).all(&self.pool).await
+    ) -> Result<Vec<Listed<ChangeCursor, Change>>> {
+        let found = list(filter, after, limit, now).all(&self.pool).await?;
+        Ok(found.into_iter().map(|found| found.listed(|it| it.cursor)).collect())
     }
 
     /// The subscriptions whose hold may have run out since they were last written.
@@ -108,7 +128,7 @@ impl Store {
     }
 }
 
-fn list(filter: &ChangeFilter, after: Option<&ChangeCursor>, limit: i64, now: Instant) -> Statement<Change> {
+fn list(filter: &ChangeFilter, after: Option<&ChangeCursor>, limit: i64, now: Instant) -> Statement<Found> {
     let mut bindings = Bindings::default();
     let mut conditions = vec![match filter.status {
         None => "true".into(),
@@ -129,7 +149,7 @@ fn list(filter: &ChangeFilter, after: Option<&ChangeCursor>, limit: i64, now: In
         false => format!("id < {}", bindings.value(after.id)),
     }));
     let sql = format!(
-        "SELECT {CHANGE_COLUMNS} FROM changes c WHERE {} ORDER BY {} LIMIT {}",
+        "SELECT {CHANGE_COLUMNS}, id, version, effective_at FROM changes c WHERE {} ORDER BY {} LIMIT {}",
         conditions.join(" AND "),
         if soonest_first { "effective_at, id" } else { "id DESC" },
         bindings.value(limit),

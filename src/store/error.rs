@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::model::{Listed, UnreadableRow};
+
 pub(super) type Result<T> = std::result::Result<T, StoreError>;
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -27,6 +29,10 @@ impl StoreError {
         Self::Unexpected(what.to_string().into())
     }
 
+    pub(super) fn about(self, row: UnreadableRow) -> Self {
+        if let Self::Unreadable(why) = self { Self::Unreadable(format!("{row}: {why}").into()) } else { self }
+    }
+
     pub(super) fn into_unavailable(self) -> Self {
         if let Self::Unexpected(what) = self { Self::Unavailable(what) } else { self }
     }
@@ -46,6 +52,8 @@ impl From<sqlx::Error> for StoreError {
                 );
             }
             ColumnDecode { .. } => return Self::Unreadable(error.to_string().into()),
+            // Citus gives no code of its own to a worker that is lost in the middle of a transaction.
+            Database(refusal) if refusal.message().starts_with("failure on connection marked as essential") => true,
             Database(refusal) => {
                 refusal.code().is_some_and(|code| PASSING_CLASSES.iter().any(|class| code.starts_with(class)))
             }
@@ -60,4 +68,14 @@ impl From<crate::engine::Refusal> for StoreError {
     fn from(refusal: crate::engine::Refusal) -> Self {
         Self::unexpected(refusal)
     }
+}
+
+/// A list's row, or the name of one that could not be read.
+pub(super) fn listed<P, T>(place: P, row: Result<T>, name: impl FnOnce(&P) -> UnreadableRow) -> Listed<P, T> {
+    let row = row.map_err(|error| {
+        let name = name(&place);
+        tracing::warn!(row = %name, %error, "left out of a list");
+        name
+    });
+    Listed { place, row }
 }

@@ -5,18 +5,19 @@ use std::collections::HashMap;
 use super::{
     bills::BillKey,
     database::{Store, Transaction},
-    error::{Result, StoreError},
+    error::{Result, StoreError, listed},
     sql::{columns, statement},
 };
 use crate::{
     engine::{Id, Instant},
-    model::{Change, Event, EventType, EventTypes, Subject},
+    model::{Change, Event, EventType, EventTypes, Listed, Subject, UnreadableRow},
 };
 
 /// An event as the log has it: it names a change by its version, or a bill by its number.
 struct Entry {
     position: i64,
-    kind: EventType,
+    /// It may be of a later release.
+    kind: String,
     created_at: Instant,
     subscription_id: Id,
     version: Option<i64>,
@@ -29,6 +30,14 @@ columns!(Entry { position, kind, created_at, subscription_id, version, revision,
 impl Entry {
     fn bill(&self) -> Option<BillKey> {
         Some(BillKey { subscription_id: self.subscription_id.clone(), number: self.bill_number? })
+    }
+
+    fn name(&self) -> UnreadableRow {
+        match (self.bill(), self.version) {
+            (Some(bill), _) => bill.name(),
+            (None, Some(version)) => UnreadableRow::Change { subscription_id: self.subscription_id.clone(), version },
+            (None, None) => UnreadableRow::Event { position: self.position },
+        }
     }
 }
 
@@ -66,7 +75,7 @@ statement! {
     /// Without a revision, an event means the first figures.
     fn as_announced(
         positions: Vec<i64>,
-        kinds: Vec<EventType>,
+        kinds: Vec<&str>,
         ids: Vec<&Id>,
         versions: Vec<Option<i64>>,
         revisions: Vec<Option<i64>>,
@@ -104,11 +113,11 @@ impl Store {
         Ok(published)
     }
 
-    pub async fn events_after(&self, after: i64, types: &EventTypes, limit: i64) -> Result<Vec<Event>> {
+    pub async fn events_after(&self, after: i64, types: &EventTypes, limit: i64) -> Result<Vec<Listed<i64, Event>>> {
         self.events(&places_after(after, &types.patterns(), limit).all(&self.pool).await?).await
     }
 
-    pub async fn events(&self, positions: &[i64]) -> Result<Vec<Event>> {
+    pub async fn events(&self, positions: &[i64]) -> Result<Vec<Listed<i64, Event>>> {
         if positions.is_empty() {
             return Ok(Vec::new());
         }
@@ -119,7 +128,7 @@ impl Store {
         if bill_keys.len() < entries.len() {
             let find = as_announced(
                 entries.iter().map(|entry| entry.position).collect(),
-                entries.iter().map(|entry| entry.kind).collect(),
+                entries.iter().map(|entry| &*entry.kind).collect(),
                 entries.iter().map(|entry| &entry.subscription_id).collect(),
                 entries.iter().map(|entry| entry.version).collect(),
                 entries.iter().map(|entry| entry.revision).collect(),
@@ -127,13 +136,14 @@ impl Store {
             changes.extend(find.planned_afresh().keyed(&self.pool).await?);
         }
         let event = |entry: &Entry| {
+            let kind: EventType = entry.kind.parse()?;
             let subject = match (entry.bill(), changes.get(&entry.position)) {
                 (Some(key), _) => Subject::Bill(Box::new(bills.get(&key)?)),
                 (None, Some(change)) => Subject::Change(Box::new(change.read()?)),
                 (None, None) => return Err(StoreError::Unreadable("it is missing".into())),
             };
-            Ok(Event { position: entry.position, kind: entry.kind, created_at: entry.created_at, subject })
+            Ok(Event { position: entry.position, kind, created_at: entry.created_at, subject })
         };
-        entries.iter().map(event).collect()
+        Ok(entries.iter().map(|entry| listed(entry.position, event(entry), |_| entry.name())).collect())
     }
 }

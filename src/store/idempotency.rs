@@ -12,7 +12,7 @@ use crate::model::{Answer, IdempotencyKey, StoredAnswer};
 
 statement! {
     /// `LIMIT 1` keeps each lookup an index probe, even in a plan that was made while the table was empty.
-    fn find(callers: &[&str], keys: &[&str]) -> KeptAnswer =
+    fn find(callers: &[&str], keys: &[String]) -> KeptAnswer =
         "SELECT k.* FROM (SELECT unnest({callers}), unnest({keys})) r (caller, key), LATERAL (
              SELECT caller, key, recipe, digest, status, location, etag, body FROM idempotency_keys
              WHERE caller = r.caller AND key = r.key LIMIT 1
@@ -34,7 +34,8 @@ impl KeptAnswers {
         if keys.is_empty() {
             return Ok(Self(Vec::new()));
         }
-        let (callers, keys): (Vec<_>, Vec<_>) = keys.iter().map(|key| (&*key.caller, &*key.key)).unzip();
+        let (callers, keys): (Vec<_>, Vec<_>) =
+            keys.iter().flat_map(|key| key.spellings().map(|spelling| (&*key.caller, spelling))).unzip();
         find(&callers, &keys).all(connection).await.map(Self)
     }
 

@@ -35,11 +35,11 @@ statement! {
     fn left_by(ids: &[Id], versions: &[Version]) -> (ChangeKey, Left) =
         "SELECT r.id, r.version, format, state, cancelled FROM unnest({ids}, {versions}) r (id, version)
          JOIN changes c ON c.subscription_id = r.id AND c.version = r.version
-         WHERE cardinality({ids}) > 2 OR subscription_id = ANY ({ids})
-         UNION ALL
-         SELECT r.id, r.version, format, state, NULL FROM unnest({ids}, {versions}) r (id, version)
-         JOIN origins o ON o.subscription_id = r.id AND r.version = 1
          WHERE cardinality({ids}) > 2 OR subscription_id = ANY ({ids})";
+
+    fn origins(ids: Vec<&Id>) -> (ChangeKey, Left) =
+        "SELECT subscription_id AS id, 1::bigint AS version, format, state, NULL::json AS cancelled FROM origins
+         WHERE subscription_id = ANY ({ids})";
 
     fn closed_among(ids: &[Uuid]) -> Uuid =
         "SELECT id FROM changes WHERE id = ANY ({ids}) AND (withdrawn OR turn IS NOT NULL)";
@@ -65,7 +65,11 @@ async fn pasts(mut on: On<'_>, changes: &[&Change]) -> Result<Vec<Result<Past>>>
         [change.record.prior_state, change.record.version].map(|version| (change.subscription_id.clone(), version))
     };
     let (ids, versions): (Vec<Id>, Vec<Version>) = changes.iter().flat_map(|change| keys(change)).unzip();
-    let rows: HashMap<_, _> = left_by(&ids, &versions).planned_afresh().keyed(on.again()).await?.into_iter().collect();
+    let mut rows: HashMap<_, _> =
+        left_by(&ids, &versions).planned_afresh().keyed(on.again()).await?.into_iter().collect();
+    let from_the_start = changes.iter().filter(|change| change.record.prior_state == Version::FIRST);
+    let origins = origins(from_the_start.map(|change| &change.subscription_id).collect());
+    rows.extend(origins.keyed(on.again()).await?);
     let pasts =
         changes.iter().map(|change| match keys(change).map(|(id, version)| rows.get(&ChangeKey { id, version })) {
             [Some(before), Some(after)] => read(&change.record, before, after),

@@ -7,13 +7,13 @@ use std::sync::Arc;
 
 use super::{
     database::Store,
-    error::Result,
+    error::{Result, listed},
     format::subscription::folded,
     sql::{Bindings, Statement},
 };
 use crate::{
     engine::{Id, Instant, Status},
-    model::{StoredSubscription, SubscriptionFilter},
+    model::{Listed, StoredSubscription, SubscriptionFilter, UnreadableRow},
 };
 
 const MOST_CANDIDATES: i64 = 2000;
@@ -76,13 +76,18 @@ impl Store {
         filter: &SubscriptionFilter,
         (mut after, limit): (Option<Id>, i64),
         now: Instant,
-    ) -> Result<Vec<Arc<StoredSubscription>>> {
+    ) -> Result<Vec<Listed<Id, Arc<StoredSubscription>>>> {
         let (mut found, mut wanted) = (Vec::new(), limit);
         loop {
             let mut ids = self.candidates(filter, (after.as_ref(), wanted), now).await?;
             let loaded = self.load(&ids, &[]).await?;
             for id in &ids {
-                found.extend(loaded.subscription(id)?.filter(|stored| filter.admits(stored, now)));
+                let row = loaded.subscription(id).transpose();
+                // One that cannot be read may match.
+                let row = row.filter(|row| row.as_ref().map_or(true, |stored| filter.admits(stored, now)));
+                found.extend(
+                    row.map(|row| listed(id.clone(), row, |id| UnreadableRow::Subscription { id: id.clone() })),
+                );
                 if found.len() as i64 == limit {
                     return Ok(found);
                 }

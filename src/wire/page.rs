@@ -6,7 +6,10 @@ use planshift_macros::request;
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::engine::Refusal;
+use crate::{
+    engine::Refusal,
+    model::{Listed, UnreadableRow},
+};
 
 type Result<T> = std::result::Result<T, Refusal>;
 
@@ -39,16 +42,12 @@ impl Paging {
         cursor.map(str::parse).transpose().map_err(|_| Refusal::invalid("/cursor", "this is not a cursor of this list"))
     }
 
-    pub fn page<T, C: Display, V>(
-        &self,
-        mut fetched: Vec<T>,
-        cursor: impl Fn(&T) -> C,
-        view: impl Fn(&T) -> V,
-    ) -> Result<Page<V>> {
+    /// A row that cannot be read keeps its place, and is named.
+    pub fn list<C: Display, T, V>(&self, mut fetched: Vec<Listed<C, T>>, view: impl Fn(&T) -> V) -> Result<Page<V>> {
         let more = fetched.len() as i64 > self.limit()?;
         fetched.truncate(self.limit()? as usize);
-        let next_cursor = fetched.last().filter(|_| more).map(|last| cursor(last).to_string());
-        Ok(Page { data: fetched.iter().map(view).collect(), next_cursor })
+        let next_cursor = fetched.last().filter(|_| more).map(|last| last.place.to_string());
+        Ok(Page::of(&fetched, next_cursor, view))
     }
 }
 
@@ -57,4 +56,19 @@ pub(crate) struct Page<T> {
     pub data: Vec<T>,
     /// Null on the last page.
     pub next_cursor: Option<String>,
+    /// The rows of this page that this replica cannot read. Absent when there are none.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    unreadable: Vec<UnreadableRow>,
+}
+
+impl<T> Page<T> {
+    pub fn new(data: Vec<T>, next_cursor: Option<String>) -> Self {
+        Self { data, next_cursor, unreadable: Vec::new() }
+    }
+
+    pub fn of<C, R>(rows: &[Listed<C, R>], next_cursor: Option<String>, view: impl Fn(&R) -> T) -> Self {
+        let unreadable = rows.iter().filter_map(|it| it.row.as_ref().err().cloned()).collect();
+        Self { data: rows.iter().flat_map(|it| &it.row).map(view).collect(), next_cursor, unreadable }
+    }
 }

@@ -160,7 +160,7 @@ async fn a_metric_shows_how_late_the_oldest_bill_is() {
         world.api.get("/metrics").await.text.contains(&format!("planshift_bill_lag_seconds {seconds}\n"))
     };
     assert!(lag_is(0).await);
-    let held = world.sql("BEGIN; SELECT FROM subscriptions FOR UPDATE").await;
+    let held = world.lock_subscriptions("true").await;
     world.api.set_clock("2025-05-01T01:00:00Z").await;
     assert!(lag_is(3600).await);
     drop(held);

@@ -194,7 +194,7 @@ async fn a_scheduled_change_keeps_its_price_and_applies_by_time_alone() {
     assert_has(&world.api.subscription("s").await, waiting);
 
     // The lock keeps the background job from the subscription.
-    let lock = world.sql("BEGIN; SELECT FROM subscriptions FOR UPDATE").await;
+    let lock = world.lock_subscriptions("true").await;
     world.api.set_clock("2025-04-21T00:00:00Z").await;
     let by_time = world.api.subscription("s").await;
     assert_has(

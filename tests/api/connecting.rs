@@ -52,3 +52,21 @@ async fn the_key_that_the_compose_steps_make_opens_the_service() {
     let caller = server.api.with_key(keys.rsplit(':').next().unwrap()).get("/whoami").await.is(200);
     assert_has(&caller, json!({"name": "ops", "role": "admin"}));
 }
+
+#[tokio::test]
+async fn a_certificate_of_version_1_serves_the_modes_that_check_none() {
+    let database = TestDatabase::create().await;
+    let url = tls::secured_by_version_1(&database).await;
+    for mode in ["verify-ca", "verify-full"] {
+        let (succeeded, output) =
+            run(&mut planshift(&["migrate", "--database-url", &format!("{url}?sslmode={mode}")])).await;
+        assert!(!succeeded && output.contains("UnsupportedCertVersion"), "{mode}: {output}");
+    }
+    // The port speaks nothing but TLS.
+    for mode in ["prefer", "require"] {
+        let server = world::serve_by(planshift(&["serve"]), &format!("{url}?sslmode={mode}"), &[]).await;
+        server.api.add_plan(mode, json!({}), json!({"amount": "10"})).await.is(201);
+        server.api.subscribe(mode, mode, json!({})).await;
+        server.api.order(mode, timeline::change(json!({"quantity": 2}))).await.is(201);
+    }
+}

@@ -166,7 +166,7 @@ async fn the_client_is_cut_off_before_the_answer() {
         .write_all(format!("POST /subscriptions/s/add-ons HTTP/1.1\r\n{head}\r\n\r\n{body}").as_bytes())
         .await
         .unwrap();
-    world.until_blocked(1, "WITH tried").await;
+    world.until_blocked(1, "").await;
     drop((stream, lock));
     until("it commits", async || (world.count("changes").await == 1).then_some(())).await;
 
@@ -240,7 +240,7 @@ async fn sigterm_lets_requests_in_flight_finish() {
     let lock = world.sql("BEGIN; LOCK changes IN SHARE MODE").await;
     let _idle = TcpStream::connect(world.server.address()).await.unwrap();
     let stopping = async {
-        world.until_blocked(1, "WITH tried").await;
+        world.until_blocked(1, "").await;
         world.server.signal(Signal::SIGTERM);
         world.server.log_with("no new connections").await;
         drop(lock);

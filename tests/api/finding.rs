@@ -88,7 +88,7 @@ async fn plan_and_status_are_as_of_now_whether_or_not_the_job_has_run() {
     check(["far-off starts", "tries", "ends moves once pauses", "rests", "", "", "ends moves once pauses"]).await;
 
     let in_may = ["far-off", "starts", "moves rests tries", "pauses", "ends once", "moves", "rests tries"];
-    let keeps_the_job_away = world.sql("BEGIN; SELECT FROM subscriptions FOR UPDATE").await;
+    let keeps_the_job_away = world.lock_subscriptions("true").await;
     api.set_clock("2025-05-10").await;
     check(in_may).await;
     drop(keeps_the_job_away);
@@ -129,7 +129,7 @@ async fn changes_are_listed_by_their_status_as_of_now_their_batch_and_their_date
         ("status=scheduled&effective_from=2025-05-01T00:00:01Z", "b"),
     ])
     .await;
-    let _keeps_the_job_away = world.sql("BEGIN; SELECT FROM subscriptions WHERE id <> 'f' FOR UPDATE").await;
+    let _keeps_the_job_away = world.lock_subscriptions("id <> 'f'").await;
     api.set_clock("2025-05-01T00:00:00Z").await;
     check(&[("status=expired", "f"), ("status=held", ""), ("status=scheduled", "b"), ("status=applied", "g d c a")])
         .await;

@@ -46,7 +46,7 @@ async fn each_request_is_logged_as_json_under_its_id_and_counted() {
     );
 
     world.api.change("s", to("pro", json!({"change_at": "end_of_period"}))).await.is(201);
-    let _lock = world.sql("BEGIN; SELECT FROM subscriptions FOR UPDATE").await;
+    let _lock = world.lock_subscriptions("true").await;
     world.api.set_clock("2025-05-01T00:01:30Z").await;
     let metrics = world.api.get("/metrics").await.text;
     for series in [
@@ -125,13 +125,13 @@ async fn verify_names_each_subscription_that_was_tampered_with() {
 
 #[tokio::test]
 async fn a_backup_restores_whole() {
-    let world = World::mid_april().await;
+    let world = World::undistributed().await.into_mid_april().await;
     let keyed = |api: &Client| api.with("idempotency-key", "k");
     let record = keyed(&world.api).change("s", to("pro", json!({}))).await.is(201);
     let quote = world.api.preview("s", to("max", json!({}))).await.is(200)["quote"].take();
     let events = world.api.events().await;
 
-    let (restored, file) = (TestDatabase::create().await, tempfile::NamedTempFile::new().unwrap());
+    let (restored, file) = (TestDatabase::undistributed().await, tempfile::NamedTempFile::new().unwrap());
     let program = |name| Command::new(shared_cluster().programs().join(name));
     let dumped =
         run(program("pg_dump").args(["--format=custom", "--file"]).arg(file.path()).arg(world.database.url())).await;

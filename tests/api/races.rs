@@ -55,7 +55,7 @@ const GATE: &str = "
 
 #[tokio::test]
 async fn a_change_that_is_replaced_as_it_falls_due_is_applied_once() {
-    let world = World::new().await;
+    let world = World::undistributed().await;
     let api = &world.api;
     api.import_book(BOOK).await;
     api.set_clock("2025-04-30T23:59:59Z").await;

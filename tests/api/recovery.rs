@@ -136,7 +136,7 @@ async fn a_synchronous_standby_is_away() {
 
 #[tokio::test]
 async fn a_backup_is_restored_over_the_live_database() {
-    let world = World::mid_april().await;
+    let world = World::undistributed().await.into_mid_april().await;
     let (api, file) = (&world.api, tempfile::NamedTempFile::new().unwrap());
     let kept = api.change("s", to("pro", json!({}))).await.is(201);
     let program = |name, arguments: &[&str]| {
@@ -193,7 +193,7 @@ async fn connections_that_fall_silent_for_good_are_replaced() {
 
 #[tokio::test]
 async fn readiness_needs_the_connection_that_commits() {
-    let world = World::mid_april().await;
+    let world = World::undistributed().await.into_mid_april().await;
     let mut own = world
         .sql(
             "CREATE TABLE writers (process integer);

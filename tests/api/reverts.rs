@@ -230,7 +230,7 @@ async fn a_dry_run_prices_a_change_that_fell_due_before_any_job_has_stored_that(
     let api = &world.api;
     api.subscribe("s", "pro", json!({})).await;
     let downgrade = api.change("s", to("basic", json!({}))).await.is(201);
-    let lock = world.sql("BEGIN; SELECT FROM subscriptions FOR UPDATE").await;
+    let lock = world.lock_subscriptions("true").await;
     api.set_clock("2025-05-02").await;
     // May was billed at 10.00, and costs 30.00 again.
     let preview = preview_revert(api, &downgrade, "").await.is(200);

@@ -242,7 +242,7 @@ async fn an_event_of_a_later_release_holds_up_no_other() {
         world.api.change(id, to("pro", json!({}))).await.is(201);
     }
     let raise = "UPDATE changes SET format = format + 1 WHERE subscription_id = 's00000'";
-    world.sql(&format!("SET session_replication_role = replica; {raise}")).await;
+    world.tamper(raise).await;
     until("both are published", async || (world.count("event_outbox").await == 0).then_some(())).await;
 
     let _sender = serve(&world.database.url(), &receiver.settings(&[])).await;
@@ -251,4 +251,40 @@ async fn an_event_of_a_later_release_holds_up_no_other() {
         (world.count("webhook_deliveries WHERE status = 'pending'").await == 1).then_some(())
     })
     .await;
+}
+
+#[tokio::test]
+async fn a_replica_with_fewer_types_moves_no_other_past_an_event() {
+    let mut receiver = Receiver::start().await;
+    let world = World::with(&receiver.settings(&[])).await;
+    let url = receiver.url.clone();
+    let with_bills = [
+        ("PLANSHIFT_WEBHOOK_URL", &*url),
+        ("PLANSHIFT_WEBHOOK_SECRET", SECRET),
+        ("PLANSHIFT_WEBHOOK_EVENTS", "change.applied,bill.issued"),
+    ];
+    let mut newer = serve(&world.database.url(), &with_bills).await;
+    until("both have a cursor", async || (world.count("webhook_cursors").await == 2).then_some(())).await;
+    newer.kill().await;
+
+    // A bill, and then a change, which the older replica queues and delivers meanwhile.
+    world.api.subscribe("s", "basic", json!({})).await;
+    world.api.change("s", to("pro", json!({}))).await.is(201);
+    assert_eq!(receiver.answer_next(204).await["type"], "change.applied");
+    let _newer = serve(&world.database.url(), &with_bills).await;
+    let bills = [receiver.answer_next(204).await, receiver.answer_next(204).await];
+    let mut totals = bills.each_ref().map(|bill| text(&bill["data"]["total"]));
+    totals.sort_unstable();
+    assert_eq!(totals, ["10.00", "20.00"]);
+    deliveries(&world.api, "delivered", 3).await;
+}
+
+#[tokio::test]
+async fn two_urls_are_refused() {
+    for separator in [",", ", ", " ", ";"] {
+        let urls = ["http://127.0.0.1:1/a", "http://127.0.0.1:1/b"].join(separator);
+        let settings = [("PLANSHIFT_WEBHOOK_URL", &*urls), ("PLANSHIFT_WEBHOOK_SECRET", SECRET)];
+        let (succeeded, output) = run(planshift(&["serve"]).envs(settings)).await;
+        assert!(!succeeded && output.contains("takes one URL"), "{output}");
+    }
 }

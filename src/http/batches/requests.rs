@@ -53,7 +53,7 @@ async fn create_batch(app: State, conditions: Conditions, _: Query<Nothing>, Jso
     responses((status = 200, description = "Newest first", body = Page<Batch>)))]
 async fn list_batches(app: State, caller: Caller, Query(paging): Query<Paging>) -> Reply {
     let batches = app.service.batches(&caller, paging.cursor()?, paging.to_fetch()?).await?;
-    Ok(ok(&paging.page(batches, |batch| batch.order.id, Batch::new)?))
+    Ok(ok(&paging.list(batches, Batch::new)?))
 }
 
 /// Read a batch's progress and totals

@@ -22,7 +22,7 @@ use crate::{
         reply::{Reply, ok},
     },
     model::{
-        ChangeStatus,
+        ChangeStatus, Listed,
         batches::{self, RowOutcome},
     },
     service::{Caller, Result},
@@ -74,7 +74,8 @@ async fn list_batch_rows(
     let filter = RowFilter { outcome: query.outcome, cause: query.code, currency: query.currency };
     let (sort, after) = (query.sort.unwrap_or(RowSort::SubscriptionId), paging.cursor()?);
     let rows = app.service.batch_rows(&caller, id, &filter, sort, after.as_ref(), paging.to_fetch()?).await?;
-    Ok(ok(&paging.page(rows, |(row, _)| RowCursor::of(row), |(row, status)| BatchRow::new(row, *status))?))
+    let rows = rows.into_iter().map(|found| Listed { place: RowCursor::of(&found.0), row: Ok(found) }).collect();
+    Ok(ok(&paging.list(rows, |(row, status)| BatchRow::new(row, *status))?))
 }
 
 keywords! {

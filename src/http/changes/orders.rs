@@ -15,7 +15,7 @@ use crate::{
         reply::{Reply, created, ok},
     },
     model::{Change, Decided},
-    service::{Result, retrying},
+    service::{Result, retrying, weight_of_a_bill},
     wire::{
         bills::UpcomingBill,
         changes::{ChangeRecord, OrderRequest},
@@ -27,7 +27,7 @@ pub(super) fn routes() -> Routes {
 }
 
 #[request]
-#[derive(Deserialize, IntoParams)]
+#[derive(Clone, Copy, Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
 pub(super) struct ChangeQuery {
     /// Answers as the preview does, and writes nothing.
@@ -42,6 +42,11 @@ pub(super) struct ChangeQuery {
 impl ChangeQuery {
     pub fn check(&self) -> Result<()> {
         self.upcoming.map_or(Ok(()), |count| bills_ahead("/upcoming", count).map(drop))
+    }
+
+    /// Of making [`Self::record`].
+    pub fn weight(&self, decided: &Decided) -> usize {
+        self.upcoming.map_or(0, |count| count * weight_of_a_bill(&decided.decision.next))
     }
 
     /// A record, with the bills that would follow the decision if they were asked for.
@@ -60,14 +65,22 @@ pub(super) async fn decide<Body>(request: Request<Id, Body, ChangeQuery>, read: 
     query.check()?;
     if query.dry_run.0 {
         let decided = app.service.preview(&conditions.preview(), &id, &command).await?;
-        let (mut record, quote) =
-            (query.record(&decided.change, &decided), app.service.quote(&command, &decided.decision));
-        (record.quote, record.quote_expires_at) = (Some(quote.text), Some(quote.expires_at));
-        return Ok(ok(&record));
+        let (quote, weight) = (app.service.quote(&command, &decided.decision), query.weight(&decided));
+        let show = move || {
+            let mut record = query.record(&decided.change, &decided);
+            (record.quote, record.quote_expires_at) = (Some(quote.text), Some(quote.expires_at));
+            ok(&record)
+        };
+        return app.service.compute(weight, show).await;
     }
     let call = conditions.call(&(&command, query.upcoming));
-    let show = |it: &Decided| created(format!("/changes/{}", it.change.record.id), &query.record(&it.change, it));
-    retrying(|| async { app.service.place(&call, &id, &command).await?.answer(show).await }).await
+    let show = move |it: &Decided| created(format!("/changes/{}", it.change.record.id), &query.record(&it.change, it));
+    retrying(|| async {
+        let placed = app.service.place(&call, &id, &command).await?;
+        let weight = query.weight(&placed.value);
+        placed.weighty_answer(&app.service, weight, show).await
+    })
+    .await
 }
 
 /// Place an order

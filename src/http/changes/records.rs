@@ -16,7 +16,7 @@ use crate::{
     },
     model::{Answer, Change, ChangeStatus},
     service::{Caller, Revert, retrying},
-    store::{ChangeCursor, ChangeFilter},
+    store::ChangeFilter,
     wire::{
         changes::{ChangeRecord, Confirmation},
         page::{Page, Paging},
@@ -43,7 +43,7 @@ fn shown(change: &Change) -> Answer {
 async fn list_changes(app: State, caller: Caller, Named(id): Named<Id>, Query(paging): Query<Paging>) -> Reply {
     let changes = app.service.history(&caller, &id, paging.cursor()?, paging.to_fetch()?).await?;
     let now = app.service.clock.now();
-    Ok(ok(&paging.page(changes, |change| change.record.version, |change| ChangeRecord::at(change, now))?))
+    Ok(ok(&paging.list(changes, |change| ChangeRecord::at(change, now))?))
 }
 
 #[request]
@@ -68,7 +68,7 @@ async fn list_all_changes(app: State, caller: Caller, Listing(query, paging): Li
     let filter = ChangeFilter { status, batch_id, effective_from, effective_before };
     let now = app.service.clock.now();
     let changes = app.service.changes(&caller, &filter, paging.cursor()?.as_ref(), paging.to_fetch()?, now).await?;
-    Ok(ok(&paging.page(changes, ChangeCursor::of, |change| ChangeRecord::at(change, now))?))
+    Ok(ok(&paging.list(changes, |change| ChangeRecord::at(change, now))?))
 }
 
 /// Read a change
@@ -109,9 +109,17 @@ async fn revert_change(Request { app, conditions, id, query, .. }: Request<Uuid,
     query.check()?;
     if query.dry_run.0 {
         let reversal = app.service.preview_revert(&conditions.preview(), id).await?;
-        return Ok(ok(&query.record(&reversal.change, &reversal)));
+        return app
+            .service
+            .compute(query.weight(&reversal), move || ok(&query.record(&reversal.change, &reversal)))
+            .await;
     }
     let call = conditions.call(&query.upcoming);
-    let show = |revert: &Revert| ok(&query.record(&revert.undone, &revert.reversal));
-    retrying(|| async { app.service.revert(&call, id).await?.answer(show).await }).await
+    let show = move |revert: &Revert| ok(&query.record(&revert.undone, &revert.reversal));
+    retrying(|| async {
+        let revert = app.service.revert(&call, id).await?;
+        let weight = query.weight(&revert.value.reversal);
+        revert.weighty_answer(&app.service, weight, show).await
+    })
+    .await
 }

@@ -6,7 +6,7 @@ use uuid::Uuid;
 
 use crate::{
     model::{
-        ChangeStatus, Code,
+        ChangeStatus, Code, Listed,
         batches::{Batch, BatchRow, BatchStatus},
     },
     service::{
@@ -47,7 +47,7 @@ impl Service {
     }
 
     /// Newest first.
-    pub async fn batches(&self, caller: &Caller, before: Option<Uuid>, limit: i64) -> Result<Vec<Batch>> {
+    pub async fn batches(&self, caller: &Caller, before: Option<Uuid>, limit: i64) -> Result<Vec<Listed<Uuid, Batch>>> {
         caller.must_be_staff()?;
         Ok(self.store.batches(before, limit).await?)
     }

@@ -1,25 +1,49 @@
 //! Pricing every option of a plan page from one read.
 
+use std::sync::Arc;
+
 use crate::{
     compat::command::{Command, Operation},
     engine::{Author, Choice, Decision, Id, Order, Quantity, Refusal},
-    service::{access::Caller, commit::Reading, core::Service, error::Result},
+    service::{access::Caller, commit::Reading, compute::weight_of_an_order, core::Service, error::Result},
     store::Lookup,
-    wire::changes::{OrderRequest, PlanOption},
+    wire::{
+        changes::{OrderRequest, PlanOption},
+        page::Page,
+    },
 };
 
+/// A page ends early once this much has been priced for it, so that no catalog and no timeline makes it long.
+const MOST_WEIGHT_PER_PAGE: usize = 2000;
+
 impl Service {
-    /// By grade and then by id, each with its place in that order. What the caller could not commit is left out.
+    /// By grade and then by id. What the caller could not commit is left out. A cursor is a place in that order.
     pub async fn options(
-        &self,
+        self: &Arc<Self>,
         caller: &Caller,
         id: &Id,
         quantity: Option<Quantity>,
         after: Option<usize>,
-        limit: i64,
-    ) -> Result<Vec<(usize, PlanOption)>> {
+        limit: usize,
+    ) -> Result<Page<PlanOption>> {
         caller.may_read(id)?;
-        let Reading { stored, catalog, now } = self.read(Lookup::of(id)).await?;
+        let reading = self.read(Lookup::of(id)).await?;
+        let (subscription, plans) = (&reading.stored.subscription, reading.catalog.plans());
+        let prices = plans.iter().filter(|plan| !plan.archived).flat_map(|plan| &plan.prices);
+        let weight = prices.filter(|price| price.currency() == subscription.currency()).count()
+            * weight_of_an_order(subscription);
+        let (service, caller) = (self.clone(), caller.clone());
+        self.compute(weight, move || service.price_options(&caller, reading, quantity, after, limit)).await?
+    }
+
+    fn price_options(
+        &self,
+        caller: &Caller,
+        Reading { stored, catalog, now }: Reading,
+        quantity: Option<Quantity>,
+        after: Option<usize>,
+        limit: usize,
+    ) -> Result<Page<PlanOption>> {
         let (subscription, mut catalog) = (stored.subscription.as_of(now), catalog.plans());
         if subscription.state.ended_at.is_some() {
             return Err(Refusal::SubscriptionEnded.into());
@@ -43,7 +67,20 @@ impl Service {
         };
         let choices = subscription.choices(&catalog, quantity, caller.author(), now);
         let choices = choices.into_iter().enumerate().skip(after.map_or(0, |place| place.saturating_add(1)));
-        Ok(choices.filter_map(|(place, choice)| Some((place, option(choice)?))).take(limit as usize).collect())
+        let most_tried = (MOST_WEIGHT_PER_PAGE / weight_of_an_order(&subscription)).max(1);
+        let (mut options, mut last_shown) = (Vec::new(), 0);
+        for (tried, (place, choice)) in choices.enumerate() {
+            if tried == most_tried {
+                return Ok(Page::new(options, Some((place - 1).to_string())));
+            }
+            let Some(option) = option(choice) else { continue };
+            if options.len() == limit {
+                return Ok(Page::new(options, Some(last_shown.to_string())));
+            }
+            options.push(option);
+            last_shown = place;
+        }
+        Ok(Page::new(options, None))
     }
 
     /// The request that commits exactly this decision.

@@ -4,13 +4,13 @@ use uuid::Uuid;
 
 use crate::{
     engine::{Id, Instant},
-    model::{Change, ChangeStatus},
+    model::{Change, ChangeStatus, Listed},
     service::{
         access::Caller,
         core::Service,
         error::{Error, Result},
     },
-    store::{ChangeCursor, ChangeFilter},
+    store::{ChangeCursor, ChangeFilter, StoreError},
 };
 
 impl Service {
@@ -37,7 +37,7 @@ impl Service {
         id: &Id,
         before_version: Option<i64>,
         limit: i64,
-    ) -> Result<Vec<Change>> {
+    ) -> Result<Vec<Listed<i64, Change>>> {
         if self.subscription(caller, id).await?.subscription.hold.is_some() {
             self.catch_up(id).await?;
         }
@@ -52,11 +52,15 @@ impl Service {
         after: Option<&ChangeCursor>,
         limit: i64,
         now: Instant,
-    ) -> Result<Vec<Change>> {
+    ) -> Result<Vec<Listed<ChangeCursor, Change>>> {
         caller.must_be_staff()?;
         if matches!(filter.status, None | Some(ChangeStatus::Held | ChangeStatus::Expired)) {
             for id in self.store.lapsed_holds(now).await? {
-                self.catch_up(&id).await?;
+                match self.catch_up(&id).await {
+                    // Its hold is left to a replica that can read it.
+                    Err(Error { cause: Some(StoreError::Unreadable(_)), .. }) => {}
+                    outcome => outcome?,
+                }
             }
         }
         Ok(self.store.changes(filter, (after, limit), now).await?)

@@ -8,10 +8,13 @@ use uuid::Uuid;
 use super::order::ORDER_COLUMNS;
 use crate::{
     engine::{Currency, Instant, Label},
-    model::batches::{Batch, BatchStatus, Cause, RowOutcome, Totals},
+    model::{
+        Listed, UnreadableRow,
+        batches::{Batch, BatchStatus, Cause, RowOutcome, Totals},
+    },
     store::{
         database::{Store, Transaction},
-        error::Result,
+        error::{Result, listed},
         sql::{Flat, Later, columns, first_column, money, spelled, statement},
     },
 };
@@ -57,7 +60,7 @@ columns!(Sums => Totals, |sums| {
 });
 
 statement! {
-    fn page(oldest: Uuid, newest: Uuid, limit: i64) -> Batch =
+    fn page(oldest: Uuid, newest: Uuid, limit: i64) -> (Uuid, Result<Batch>) =
         "SELECT {ORDER_COLUMNS}, purge_at, pinned, total, priced, refused, committed, skipped, undone, moves_interval,
              moves_billing_day, not_billed, stacked, displaced, unknown_exclusions
          FROM batches b WHERE id BETWEEN {oldest} AND {newest} ORDER BY id DESC LIMIT {limit}";
@@ -87,24 +90,26 @@ impl Store {
     }
 
     /// Newest first, from just under `before`.
-    pub async fn batches(&self, before: Option<Uuid>, limit: i64) -> Result<Vec<Batch>> {
+    pub async fn batches(&self, before: Option<Uuid>, limit: i64) -> Result<Vec<Listed<Uuid, Batch>>> {
         let newest = before.map_or(Uuid::max(), |id| Uuid::from_u128(id.as_u128().saturating_sub(1)));
-        self.begin_snapshot().await?.batches(Uuid::nil(), newest, limit).await
+        let rows = self.begin_snapshot().await?.batches(Uuid::nil(), newest, limit).await?;
+        Ok(rows.into_iter().map(|(id, batch)| listed(id, batch, |_| UnreadableRow::Batch { id })).collect())
     }
 }
 
 impl Transaction {
     /// Its counts and totals agree if the transaction is a snapshot, or has locked or made the batch.
     pub async fn batch(&mut self, id: Uuid) -> Result<Option<Batch>> {
-        Ok(self.batches(id, id, 1).await?.pop())
+        self.batches(id, id, 1).await?.pop().map(|(_, batch)| batch).transpose()
     }
 
-    async fn batches(&mut self, oldest: Uuid, newest: Uuid, limit: i64) -> Result<Vec<Batch>> {
+    async fn batches(&mut self, oldest: Uuid, newest: Uuid, limit: i64) -> Result<Vec<(Uuid, Result<Batch>)>> {
         // Counting the changes that were taken back may read a whole cohort, but must not read all changes.
         self.plan_for_chunks().await?;
         let mut batches = page(oldest, newest, limit).all(&mut *self).await?;
-        let ids: Vec<_> = batches.iter().map(|batch| batch.order.id).collect();
-        let mut by_id: HashMap<_, _> = batches.iter_mut().map(|batch| (batch.order.id, batch)).collect();
+        let ids: Vec<_> = batches.iter().map(|(id, _)| *id).collect();
+        let mut by_id: HashMap<_, _> =
+            batches.iter_mut().filter_map(|(id, batch)| Some((*id, batch.as_mut().ok()?))).collect();
         for (id, totals) in totals(&ids).all(&mut *self).await? {
             by_id.entry(id).and_modify(|batch| batch.totals.push(totals));
         }

@@ -12,7 +12,8 @@ impl IdempotencyKey {
     /// The advisory lock that a write holds on the key. Without it, inserting a key would wait for whatever
     /// transaction has inserted the same, and hold up every write in its lane.
     pub(in crate::store) fn lock(&self) -> i64 {
-        let digest = Sha256::new_with_prefix(&*self.caller).chain_update([0]).chain_update(&*self.key).finalize();
+        let bare = Self::bare(&self.key);
+        let digest = Sha256::new_with_prefix(&*self.caller).chain_update([0]).chain_update(&*bare).finalize();
         i64::from_be_bytes(std::array::from_fn(|index| digest[index]))
     }
 }
@@ -34,7 +35,7 @@ columns!(KeptAnswer { caller, key, recipe, digest, status, location, etag, body 
 impl KeptAnswer {
     /// What it means for this request, if it is under the request's key.
     pub fn answer_to(&self, key: &IdempotencyKey) -> Option<StoredAnswer> {
-        if self.caller != *key.caller || self.key != *key.key {
+        if self.caller != *key.caller || IdempotencyKey::bare(&self.key) != IdempotencyKey::bare(&key.key) {
             return None;
         }
         let own = usize::try_from(self.recipe - 1).ok().and_then(|recipe| key.digests.get(recipe));

@@ -11,14 +11,23 @@ use tempfile::TempDir;
 
 use super::layout::{CITUS_TEMPLATE, Layout, citus_node, host, layout};
 
+static NEXT: AtomicU32 = AtomicU32::new(0);
+
 /// A new, empty database, dropped with this value.
 pub struct TestDatabase {
     name: String,
 }
 
 impl TestDatabase {
+    /// One that stays on one server in every layout, for a test that needs triggers or `pg_dump`.
+    pub async fn undistributed() -> TestDatabase {
+        let name = format!("single_{}", NEXT.fetch_add(1, Ordering::Relaxed));
+        let cluster = tokio::task::spawn_blocking(shared_cluster).await.expect("the shared PostgreSQL starts");
+        run_on(&cluster.url(), &format!("CREATE DATABASE {name} TEMPLATE template0")).await.unwrap();
+        TestDatabase { name }
+    }
+
     pub async fn create() -> TestDatabase {
-        static NEXT: AtomicU32 = AtomicU32::new(0);
         let name = format!("test_{}", NEXT.fetch_add(1, Ordering::Relaxed));
         let nodes = tokio::task::spawn_blocking(|| &*NODES).await.expect("the shared PostgreSQL starts");
         let template = if layout() == Layout::Citus { CITUS_TEMPLATE } else { "template0" };
@@ -26,6 +35,9 @@ impl TestDatabase {
             run_on(&node.handle.url(), &format!("CREATE DATABASE {name} TEMPLATE {template}")).await.unwrap();
         }
         if layout() == Layout::Citus {
+            // Adding a worker alters its roles, which all databases share.
+            static TURN: tokio::sync::Mutex<()> = tokio::sync::Mutex::const_new(());
+            let _turn = TURN.lock().await;
             for (place, node) in nodes.iter().enumerate() {
                 let function = if place == 0 { "citus_set_coordinator_host" } else { "citus_add_node" };
                 let join = format!("SELECT {function}('{}', 5432)", host(&node.handle));
@@ -41,6 +53,10 @@ impl TestDatabase {
 
     pub fn url(&self) -> String {
         shared_cluster().url_of(&self.name)
+    }
+
+    pub fn worker_urls(&self) -> Vec<String> {
+        NODES[1..].iter().map(|node| node.handle.url_of(&self.name)).collect()
     }
 }
 

@@ -24,7 +24,14 @@ impl World {
 
     /// `settings` are environment variables.
     pub async fn with(settings: &[(&str, &str)]) -> Self {
-        let database = TestDatabase::create().await;
+        Self::on(TestDatabase::create().await, settings).await
+    }
+
+    pub async fn undistributed() -> Self {
+        Self::on(TestDatabase::undistributed().await, &[]).await
+    }
+
+    async fn on(database: TestDatabase, settings: &[(&str, &str)]) -> Self {
         let server = serve(&database.url(), settings).await;
         server.api.set_clock("2025-04-01").await;
         add_catalog(&server.api).await;
@@ -33,10 +40,13 @@ impl World {
 
     /// With subscription `s` on `basic` since April 1, and half of its month gone.
     pub async fn mid_april() -> Self {
-        let world = Self::new().await;
-        world.api.subscribe("s", "basic", json!({})).await;
-        world.api.set_clock("2025-04-16").await;
-        world
+        Self::new().await.into_mid_april().await
+    }
+
+    pub async fn into_mid_april(self) -> Self {
+        self.api.subscribe("s", "basic", json!({})).await;
+        self.api.set_clock("2025-04-16").await;
+        self
     }
 
     /// Another process on the same database.
@@ -60,6 +70,21 @@ impl World {
         let mut connection = self.connect().await;
         sqlx::raw_sql(AssertSqlSafe(statements)).execute(&mut connection).await.unwrap();
         connection
+    }
+
+    /// Locks these subscriptions, which keeps the jobs away, until the connection is dropped. Citus locks rows only one
+    /// shard at a time.
+    pub async fn lock_subscriptions(&self, condition: &str) -> PgConnection {
+        let each = "PERFORM FROM subscriptions WHERE id = next FOR UPDATE";
+        let all = format!(
+            "FOREACH next IN ARRAY ARRAY(SELECT id FROM subscriptions WHERE {condition}) LOOP {each}; END LOOP"
+        );
+        self.sql(&format!("BEGIN; DO $$ DECLARE next text; BEGIN {all}; END $$")).await
+    }
+
+    /// Runs statements past what protects history.
+    pub async fn tamper(&self, statements: &str) {
+        self.sql(&format!("SET session_replication_role = replica; {statements}")).await;
     }
 
     /// Waits until that many statements containing `text` are held up by a lock.
