@@ -33,7 +33,7 @@ export const SUBSCRIPTIONS = {
   fields:
     words(`id customer_id plan_id external_id currency billing_period billing_period_count quantity unit_amount period_amount amount
     status start_date current_period_start current_period_end current_period_paid cancel_at_period_end ends_at canceled_at
-    billing_anchor trial_end timezone billing_cycle billing_cadence proration_unit discount discount_percent discount_amount
+    billing_anchor trial_end timezone billing_cycle billing_cadence proration_unit day_count discount discount_percent discount_amount
     discount_ends_at discount_periods tax_percent tax_inclusive subscription_rate_plan_number add_ons metadata`),
   keepsMetadata: true,
   recurs: true,

@@ -90,6 +90,7 @@ pub use state::{
 };
 pub use time::{
     calendar::ProrationUnit,
+    fraction::DayCount,
     grid::{BillingCycle, BillingPeriod, Interval},
     instant::{Instant, Moment},
     zone::Zone,

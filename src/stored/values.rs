@@ -22,7 +22,7 @@ plain!(
     EffectivePolicy
 );
 plain!(BillingPeriod, BillingCycle, BillingCadence, BillingTiming, TiersMode, AnchorMode, Prorate, SubType, ChangeType);
-plain!(ChangeKind, LineKind, BillReason, Outcome, Statement, (BillingPeriod, i64));
+plain!(ChangeKind, LineKind, BillReason, Outcome, Statement, DayCount, (BillingPeriod, i64));
 
 stored_as!(Version => i64, |version| version.0, |number| Ok(Version(number)));
 stored_as!(RatePlanKey => i32, |key| key.0, |number| Ok(RatePlanKey(number)));
@@ -58,7 +58,7 @@ impl Stored for Money {
     }
 }
 
-stored!(Calendar { "zone" => zone, "unit" => unit });
+stored!(Calendar { "zone" => zone, "unit" => unit, "day_count" => day_count optional });
 stored!(Anchor { "at" => at, "wall" => wall, "day_of_month" => day_of_month });
 
 with_serde!(Interval);

@@ -92,3 +92,8 @@ async fn tiers_discounts_and_tax() {
 async fn the_last_word() {
     replay(include_str!("cases/last-word.jsonl")).await;
 }
+
+#[tokio::test]
+async fn ways_of_counting_days() {
+    replay(include_str!("cases/day-count.jsonl")).await;
+}

@@ -144,7 +144,11 @@ async fn verify_accepts_every_history_that_the_service_accepts() {
     let mut histories: Vec<(String, Vec<Value>)> =
         (0..setting("PROPTEST_CASES", 40)).map(|index| (format!("s{index}"), Vec::new())).collect();
     for (id, _) in &histories {
-        api.subscribe(id, "pro", subscription(&mut random)).await;
+        let mut fields = subscription(&mut random);
+        if fields["proration_unit"] == "day" {
+            fields["day_count"] = pick(&mut random, json!(["actual", "thirty_360", "month_first"]));
+        }
+        api.subscribe(id, "pro", fields).await;
     }
     let mut accepted = 0;
     for _ in 0..24 {

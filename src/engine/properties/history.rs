@@ -142,13 +142,14 @@ impl Market {
                 ..RatePlanSignup::new(&self.plans[dice.within(0..6) as usize], interval)
             }
         };
-        let base = entry(dice, 0);
+        let (base, unit) = (entry(dice, 0), dice.pick(ProrationUnit::ALL));
         Signup {
             add_ons: (1..dice.within(1..4)).map(|number| entry(dice, number)).collect(),
             start,
             trial_end: dice.maybe(20, |dice| self.near(dice, from, 0)),
             zone: dice.pick(ZONES).parse().unwrap(),
-            unit: dice.pick(ProrationUnit::ALL),
+            unit,
+            day_count: if unit == ProrationUnit::Day { dice.pick(DayCount::ALL) } else { DayCount::Actual },
             coupon: dice.maybe(35, |dice| self.coupon(dice, now)),
             tax: dice.pick(PERCENTS).parse().unwrap(),
             tax_inclusive: dice.chance(30),

@@ -81,7 +81,8 @@ fn the_bills_come_to_the_value_of_the_time_and_its_tax() {
     for_each_tape(|dice| {
         let market = Market::draw(dice, false);
         let now = market.first_instant(dice);
-        let signup = market.signup(dice, now);
+        // The ledger counts dates.
+        let signup = Signup { day_count: DayCount::Actual, ..market.signup(dice, now) };
         let Some(mut player) = Player::new(&market, &signup, now) else { return };
         let ledger = Ledger::open(&market.plans, &signup, now.seconds());
         let mut books = Books { ledger, earlier: Vec::new(), orders: HashMap::new(), waiting: Vec::new() };

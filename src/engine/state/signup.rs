@@ -16,6 +16,7 @@ use crate::engine::{
     record::balance::Balance,
     time::{
         calendar::{Calendar, ProrationUnit},
+        fraction::DayCount,
         grid::{Anchor, BillingCycle, Interval},
         instant::{Instant, Moment},
         zone::Zone,
@@ -90,6 +91,8 @@ pub struct Signup<'a> {
     pub trial_end: Option<Moment>,
     pub zone: Zone,
     pub unit: ProrationUnit,
+    /// Only for proration by the day.
+    pub day_count: DayCount,
     /// Short for a `coupon` of this percentage, for good.
     pub discount: Percent,
     pub coupon: Option<Coupon>,
@@ -112,6 +115,7 @@ impl<'a> Signup<'a> {
             trial_end: None,
             zone: Zone::UTC,
             unit: ProrationUnit::Day,
+            day_count: DayCount::Actual,
             discount: Percent::default(),
             coupon: None,
             tax: Percent::default(),
@@ -131,7 +135,10 @@ impl Subscription {
         if signup.add_ons.len() > MAX_ADD_ONS {
             return Err(Refusal::invalid("/add_ons", format!("a subscription holds at most {MAX_ADD_ONS} add-ons")));
         }
-        let calendar = Calendar::new(signup.zone, signup.unit);
+        if signup.unit == ProrationUnit::Second && signup.day_count != DayCount::Actual {
+            return Err(Refusal::invalid("/day_count", "days are counted only with proration_unit: day"));
+        }
+        let calendar = Calendar { zone: signup.zone, unit: signup.unit, day_count: signup.day_count };
         let start = calendar.resolve_field(signup.start, "/start_date")?.unwrap_or(calendar.cut(now));
         let trial_end = calendar.resolve_field(signup.trial_end, "/trial_end")?;
         if trial_end.is_some_and(|end| end < start) {

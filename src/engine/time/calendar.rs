@@ -3,6 +3,7 @@
 use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, Utc};
 
 use super::{
+    fraction::DayCount,
     instant::{Instant, Moment, within_years},
     zone::Zone,
 };
@@ -98,11 +99,12 @@ impl From<NaiveDateTime> for Wall {
 pub(crate) struct Calendar {
     pub zone: Zone,
     pub unit: ProrationUnit,
+    pub day_count: DayCount,
 }
 
 impl Calendar {
     pub(crate) fn new(zone: Zone, unit: ProrationUnit) -> Self {
-        Self { zone, unit }
+        Self { zone, unit, day_count: DayCount::Actual }
     }
 
     /// Whether its offsets are the work of a government, and so may be revised.

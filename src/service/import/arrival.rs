@@ -207,6 +207,7 @@ fn request(row: SubscriptionRow, items: &[Placed], setting: Setting) -> Result<N
         trial_end: row.trial_end,
         timezone: row.timezone,
         proration_unit: row.proration_unit,
+        day_count: row.day_count,
         quantity: item.quantity,
         unit_amount: *unit_amount,
         current_period_paid: row.current_period_paid,

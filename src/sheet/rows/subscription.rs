@@ -3,8 +3,8 @@
 use serde::Deserialize;
 
 use crate::engine::{
-    Amount, BillingCadence, BillingCycle, BillingPeriod, Currency, Id, Label, Metadata, Moment, Percent, ProrationUnit,
-    Quantity, Zone,
+    Amount, BillingCadence, BillingCycle, BillingPeriod, Currency, DayCount, Id, Label, Metadata, Moment, Percent,
+    ProrationUnit, Quantity, Zone,
 };
 
 /// What a row states. Whatever needs the catalog or the clock is still open.
@@ -25,6 +25,7 @@ pub(crate) struct SubscriptionRow {
     pub trial_end: Option<Moment>,
     pub timezone: Option<Zone>,
     pub proration_unit: Option<ProrationUnit>,
+    pub day_count: Option<DayCount>,
     pub current_period_paid: Option<Amount>,
     pub discount_percent: Option<Percent>,
     pub discount: Option<DiscountRow>,

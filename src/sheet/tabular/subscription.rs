@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{cells::Cells, woocommerce};
 use crate::{
-    engine::{BillingCadence, BillingCycle, Currency, Metadata, ProrationUnit, Refusal, Zone},
+    engine::{BillingCadence, BillingCycle, Currency, DayCount, Metadata, ProrationUnit, Refusal, Zone},
     sheet::{
         cells::{
             Standing, numbers,
@@ -47,6 +47,7 @@ pub(crate) fn read(mut cells: Cells) -> Entry<SubscriptionRow> {
         billing_anchor: cells.date(Field::BillingAnchor, zone),
         trial_end: cells.date(Field::TrialEnd, zone),
         timezone: zone,
+        day_count: cells.keyword(Field::DayCount, DayCount::ALL, DayCount::as_str),
         proration_unit: cells.keyword(Field::ProrationUnit, ProrationUnit::ALL, ProrationUnit::as_str),
         current_period_paid: cells.amount(Field::CurrentPeriodPaid, currency),
         discount_percent: cells.percent(Field::DiscountPercent),

@@ -7,8 +7,8 @@ use utoipa::ToSchema;
 use super::discount::NewDiscount;
 use crate::{
     engine::{
-        Amount, BillingCadence, BillingCycle, BillingPeriod, Coupon, Currency, Id, Instant, Interval, Label, Metadata,
-        Moment, Percent, Plan, ProrationUnit, Quantity, RatePlanSignup, Refusal, Signup, Subscription, Zone,
+        Amount, BillingCadence, BillingCycle, BillingPeriod, Coupon, Currency, DayCount, Id, Instant, Interval, Label,
+        Metadata, Moment, Percent, Plan, ProrationUnit, Quantity, RatePlanSignup, Refusal, Signup, Subscription, Zone,
     },
     model::StoredSubscription,
     wire::fingerprint,
@@ -64,6 +64,8 @@ pub(crate) struct NewSubscription {
     pub discount: Option<NewDiscount>,
     /// Whether its prices already hold the tax. Default false.
     pub tax_inclusive: Option<bool>,
+    /// Default `actual`.
+    pub day_count: Option<DayCount>,
 }
 
 /// A further rate plan. Its interval, cycle and anchor default to the base plan's.
@@ -122,6 +124,7 @@ impl NewSubscription {
             (self.discount_percent.unwrap_or_default(), self.tax_percent.unwrap_or_default());
         signup.coupon = self.discount.map(Coupon::try_from).transpose()?;
         signup.tax_inclusive = self.tax_inclusive.unwrap_or_default();
+        signup.day_count = self.day_count.unwrap_or_default();
         Ok(signup)
     }
 
@@ -130,8 +133,10 @@ impl NewSubscription {
         struct LaterTerms {
             coupon: Option<Coupon>,
             tax_inclusive: Option<bool>,
+            day_count: Option<DayCount>,
         }
-        let more = LaterTerms { coupon: signup.coupon, tax_inclusive: signup.tax_inclusive.then_some(true) };
+        let day_count = Some(signup.day_count).filter(|count| *count != DayCount::Actual);
+        let more = LaterTerms { coupon: signup.coupon, tax_inclusive: signup.tax_inclusive.then_some(true), day_count };
         fingerprint::signup(signup, self.customer_id.as_ref(), &self.metadata.clone().unwrap_or_default(), &more)
     }
 

@@ -9,8 +9,8 @@ use uuid::Uuid;
 use super::discount::Discount;
 use crate::{
     engine::{
-        self, BillingCadence, BillingCycle, BillingPeriod, BillingTiming, Currency, Holding, Id, Instant, Label,
-        Metadata, Money, Percent, ProrationUnit, Quantity, Status, TiersMode, Zone,
+        self, BillingCadence, BillingCycle, BillingPeriod, BillingTiming, Currency, DayCount, Holding, Id, Instant,
+        Label, Metadata, Money, Percent, ProrationUnit, Quantity, Status, TiersMode, Zone,
     },
     model::StoredSubscription,
     wire::{json::present, plans::PriceTier},
@@ -32,6 +32,7 @@ pub(crate) struct Subscription {
     trial_end: Option<Instant>,
     timezone: Zone,
     proration_unit: ProrationUnit,
+    day_count: DayCount,
     /// The percentage of `discount`, or 0.
     #[schema(value_type = String, examples("12.5"))]
     discount_percent: Percent,
@@ -142,6 +143,7 @@ impl Subscription {
             trial_end: standing.state.trial_end,
             timezone: contract.calendar.zone,
             proration_unit: contract.calendar.unit,
+            day_count: contract.calendar.day_count,
             discount_percent: discount.as_ref().and_then(|discount| discount.percent).unwrap_or_default(),
             discount,
             tax_percent: state.conditions.tax,
