@@ -164,7 +164,7 @@ stored!(AcceptedOrder {
     replaces: None,
 });
 
-stored!(Step { "action" => action, "slot" => key, "meant_for" => meant_for, "withdrawn" => withdrawn optional });
+stored!(Step { "action" => action, "slot" => key, "meant_for" => meant_for, "withdrawn" => withdrawn optional, "also_for" => also_for });
 stored!(Withdrawal { "from" => from, "slot" => key, "statement" => statement });
 stored!(Withdrawn { "statement" => statement, "by" => by });
 stored_as!(Product => (Id, Interval), |it| (it.plan.clone(), it.interval), |(plan, interval)| Ok(Product { plan, interval }));

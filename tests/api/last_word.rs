@@ -51,11 +51,11 @@ async fn options_state_seats_alone_and_offer_the_way_back() {
     assert_eq!(api.ahead("s", 1).await, ["2025-05-01 40.00"]);
 
     let back = option(&customer, "pro", "limit=50").await;
-    let displaces = json!([{"change_id": downgrade["id"], "withdrawn": ["plan"]}, {"withdrawn": []}]);
+    let displaces = json!([{"change_id": downgrade["id"], "withdrawn": ["plan"]}, {"withdrawn": ["seats"]}]);
     assert_has(&back, json!({"current": true, "displaces": displaces}));
     let record = customer.order("s", back["order"].clone()).await.is(201);
     assert_has(&record, json!({"status": "applied", "lines": [], "due_now": "0.00"}));
-    assert_eq!(api.ahead("s", 1).await, ["2025-05-01 120.00"]);
+    assert_eq!(api.ahead("s", 1).await, ["2025-05-01 150.00"]);
     assert_has(&option(&customer, "pro", "limit=50").await, json!({"current": true, "order": null}));
 
     customer.order("s", option(&customer, "max", "limit=50").await["order"].take()).await.is(201);
@@ -166,5 +166,42 @@ async fn an_order_that_alters_no_figure_of_a_waiting_change_raises_no_event() {
     // The state that it left has the add-on, so its revert keeps that.
     api.undo("revert", &planned).await.is(200);
     assert_has(&api.subscription("s").await, json!({"plan_id": "pro", "add_ons": [{"quantity": 2}]}));
+    world.assert_verified().await;
+}
+
+#[tokio::test]
+async fn a_price_behind_a_wish_holds_when_the_wish_is_taken_back() {
+    let world = World::new().await;
+    let api = &world.api;
+    // 10% more on 20.00, and the catalog's 30.00 in place of it.
+    for (id, price, june) in
+        [("rise", json!({"price_change_percent": "10"}), "22.00"), ("list", json!({"catalog_price": true}), "30.00")]
+    {
+        api.subscribe(id, "pro", json!({"unit_amount": "20"})).await;
+        let customer = api.customer(id).await;
+        let wish = customer.place(id, change(json!({"plan_id": "basic"})), json!({})).await;
+        api.place(id, merged(change(price), json!({"not_before": "2025-06-01"})), json!({"status": "scheduled"})).await;
+        customer.undo("cancel", &wish).await.is(200);
+        assert_eq!(api.ahead(id, 2).await, ["2025-05-01 20.00".into(), format!("2025-06-01 {june}")]);
+    }
+    api.place("rise", change(json!({"plan_id": "basic"})), json!({})).await;
+    let offer = api.place("rise", change(json!({"unit_amount": "15"})), json!({})).await;
+    assert!(offer["warnings"].to_string().contains("The price is for basic, which a waiting change brings"), "{offer}");
+    api.set_clock("2025-06-02").await;
+    world.assert_verified().await;
+}
+
+#[tokio::test]
+async fn a_pause_does_not_put_off_a_wish_and_a_longer_period_says_that_it_does() {
+    let world = on_pro(5).await;
+    let api = &world.api;
+    api.place("s", change(json!({"plan_id": "basic"})), json!({})).await;
+    let annual = api.preview_order("s", change(json!({"billing_period": "ANNUAL"}))).await.is(200);
+    assert!(annual["warnings"].to_string().contains("waited for 2025-05-01 now waits for 2026-04-16"), "{annual}");
+    api.place("s", at_once(act("pause", json!({"resume_at": "2025-07-01"}))), json!({"credit_amount": "75.00"})).await;
+    api.place("s", on("2025-06-01", act("resume", json!({}))), json!({"charge_amount": "50.00"})).await;
+    api.set_clock("2025-07-02").await;
+    // 75.00 of credit pays for June, and half of July.
+    assert_eq!(api.billed("s").await[2..], ["2025-06-01 0.00", "2025-07-01 25.00"]);
     world.assert_verified().await;
 }

@@ -4,14 +4,14 @@ use uuid::Uuid;
 
 use super::{customer, draft::Context};
 use crate::engine::{
-    catalog::plan::{self, Plan},
+    catalog::plan::{self, Plan, Product},
     request::{
-        accepted::{AcceptedOrder, Step},
-        action::{Action, Selector},
+        accepted::{AcceptedOrder, Statement, Step},
+        action::{Action, Pricing, Selector},
         options::EffectivePolicy,
         order::{Author, Fault, Order},
     },
-    state::subscription::Subscription,
+    state::{rate_plan::RatePlan, subscription::Subscription},
     time::instant::Instant,
     values::{counters::RatePlanKey, refusal::Refusal, text::Label},
 };
@@ -55,6 +55,7 @@ impl Subscription {
             };
             self.next_key = self.next_key.max(key.next());
             let step = steps.push_mut(Step::new(action.clone(), key));
+            step.also_for = self.held_under_a_wish(step).filter(|_| !order.is_for_one_product);
             if let Some(named) = step.action.plan_mut() {
                 *named = Label::from(&find(context, named)?.listing.id);
             }
@@ -79,6 +80,18 @@ impl Subscription {
             withdraws: Vec::new(),
             displaced_by: None,
         })
+    }
+
+    /// For a rise, a cut or the catalog's price, on whatever plan: what is held, if a wish is to move it to another.
+    fn held_under_a_wish(&self, step: &Step) -> Option<Product> {
+        let Action::Change(change) = &step.action else { return None };
+        let is_relative = matches!(change.price, Some(Pricing::ChangeBy(_) | Pricing::Catalog));
+        let moves_it = |wish: &AcceptedOrder| {
+            [Statement::Plan, Statement::Interval].into_iter().any(|it| wish.withdrawal(step.key, it).is_some())
+        };
+        let mut wishes = self.waiting.iter().map(|waiting| &waiting.order).filter(|order| !order.is_planned());
+        let applies = is_relative && step.statements().all(|it| it == Statement::Seats) && wishes.any(moves_it);
+        self.state.held(step.key).filter(|_| applies).map(RatePlan::product)
     }
 
     /// A rate plan that is held now; failing that, one that a waiting change brings.

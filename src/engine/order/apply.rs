@@ -8,7 +8,7 @@ use super::{
     price::{Pass, price},
     schedule::Schedule,
     timing,
-    warnings::{periods_since, undone_later},
+    warnings::{about_other_changes, periods_since},
 };
 use crate::engine::{
     catalog::plan::Plan,
@@ -112,7 +112,7 @@ impl Subscription {
     /// `taken` lists the waiting changes that the order itself replaces or withdraws from.
     fn judged(&self, context: Context, mut decision: Decision, taken: &[Version]) -> Result<Decision, Fault> {
         customer::judge(context, self, &decision.next, taken)?;
-        let warnings = undone_later(context, &decision.next, decision.built_on(&self.state), &decision.state);
+        let warnings = about_other_changes(context, self, &decision);
         let waiting = decision.next.waiting.iter_mut().find(|it| it.order.version == decision.record.version);
         if let Some(waiting) = waiting.filter(|_| !warnings.is_empty()) {
             Arc::make_mut(waiting).warn(warnings.clone());

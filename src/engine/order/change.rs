@@ -18,14 +18,14 @@ use crate::engine::{
 };
 
 impl Draft<'_> {
-    pub fn change(&mut self, entry: Entry, change: &ChangeAction, meant_for: Option<&Product>) -> Result<(), Refusal> {
+    pub fn change(&mut self, entry: Entry, change: &ChangeAction, step: &Step) -> Result<(), Refusal> {
         let held = self.held(entry.key)?.clone();
         let plan = match &change.plan {
             Some(key) if **key != *held.plan.id => self.plan(key)?.listing.clone(),
             _ => held.plan.clone(),
         };
         let interval = held.terms.price.interval.overridden(change.period, change.count)?;
-        if meant_for.is_some_and(|meant| (&meant.plan, meant.interval) != (&plan.id, interval)) {
+        if !step.is_for(&plan.id, interval) {
             return Err(Refusal::invalid(
                 "/plan_id",
                 "the price was meant for a plan or an interval that has been left",
@@ -62,6 +62,7 @@ impl Draft<'_> {
     pub fn fix_price(&self, step: &mut Step, met: Option<Product>) {
         let (Action::Change(change), Some(new)) = (&mut step.action, self.state.held(step.key)) else { return };
         step.meant_for = change.price.map(|_| new.product());
+        step.also_for.take_if(|held| Some(&*held) == step.meant_for.as_ref());
         if step.meant_for.is_some() && step.meant_for == met && self.before.held(step.key).map(RatePlan::product) == met
         {
             (change.plan, change.period, change.count) = (None, None, None);

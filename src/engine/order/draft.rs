@@ -87,7 +87,7 @@ impl<'a> Draft<'a> {
         match &step.action {
             Action::PayOut => self.pays_out = true,
             _ if self.state.ended_at.is_some() => return Err(Refusal::SubscriptionEnded),
-            Action::Change(change) => self.change(entry, change, step.meant_for.as_ref())?,
+            Action::Change(change) => self.change(entry, change, step)?,
             Action::Add(add) => self.add(entry, add)?,
             Action::Remove(_) => self.remove(step.key)?,
             Action::End => self.end(),

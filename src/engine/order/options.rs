@@ -36,6 +36,9 @@ impl Subscription {
             (is_current || is_open).then(|| {
                 let mut change = ChangeAction { quantity, ..ChangeAction::default() };
                 let has_seats = quantity.is_none_or(|seats| seats == base.terms.quantity);
+                if is_current && has_seats {
+                    change.quantity = Some(base.terms.quantity);
+                }
                 // Other seats leave a waiting change of plan alone.
                 if !is_current || has_seats {
                     change.plan = Some((&plan.listing.id).into());

@@ -152,7 +152,9 @@ impl<'a> Schedule<'a> {
                 }
                 Origin::New => {
                     let mut priced = timeline.price(candidate.order, Pass::First)?;
-                    priced.check_has_effect()?;
+                    if priced.order.steps.iter().all(|step| step.also_for.is_none()) {
+                        priced.check_has_effect()?;
+                    }
                     (priced.order.withdraws, priced.order.replaces) = (Vec::new(), None);
                     Arc::new(priced)
                 }
@@ -248,6 +250,9 @@ fn take_next(context: Context, candidates: &mut Vec<Candidate>, state: &State, r
     for Candidate { order, .. } in candidates.iter_mut().filter(|candidate| candidate.order.at != reached) {
         let follows = order.policy == EffectivePolicy::EndOfPeriod;
         let end = follows.then(|| period_end(context.contract.calendar, order, state, reached)).flatten();
+        // A pause puts off no wish for other terms, so it holds on whichever day billing resumes.
+        let stays = state.pause.is_some() && !order.is_planned() && order.actions().all(Action::is_swap);
+        let end = end.filter(|end| !stays || *end < order.at);
         // With no period to end, it waits for its date if it has one, and otherwise stays where it was.
         order.at = end.or(order.not_before.filter(|date| *date > reached)).unwrap_or(order.at.max(reached));
     }

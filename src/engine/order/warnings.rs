@@ -1,6 +1,9 @@
 //! Sentences on what may surprise the author of an order.
 
-use super::draft::{Context, Draft};
+use super::{
+    apply::Decision,
+    draft::{Context, Draft},
+};
 use crate::engine::{
     catalog::discount::{Discount, Off},
     request::{
@@ -78,8 +81,36 @@ pub(super) fn periods_since(due: Money) -> String {
     )
 }
 
+/// What the changes that wait mean for an order, and it for them. `was` is the subscription that it found.
+pub(super) fn about_other_changes(context: Context, was: &Subscription, decision: &Decision) -> Vec<String> {
+    let (before, spell) = (decision.built_on(&was.state), |at| context.contract.calendar.spell(at));
+    let mut warnings = undone_later(context, &decision.next, before, &decision.state);
+    for wish in was.waiting.iter().filter(|waiting| !waiting.order.is_planned()) {
+        let later =
+            decision.next.waiting.iter().find(|it| it.order.version == wish.order.version && it.at() > wish.at());
+        warnings.extend(later.map(|later| {
+            let (from, to) = (spell(wish.at()), spell(later.at()));
+            format!("The change that waited for {from} now waits for {to}, when the new period ends.")
+        }));
+    }
+    let sets_price = |action: &Action| {
+        matches!(action, Action::Change(ChangeAction { plan: None, price: Some(Pricing::UnitAmount(_)), .. }))
+    };
+    let plans = was.state.held(decision.record.key).zip(before.held(decision.record.key));
+    if let Some((held, met)) = plans.filter(|(held, met)| held.plan.id != met.plan.id)
+        && decision.record.actions.first().is_some_and(sets_price)
+    {
+        let (held, met) = (&held.plan.name, &met.plan);
+        warnings.push(format!(
+            "The price is for {}, which a waiting change brings, and not for {held}. To set the price of {held}, name its plan_id too.",
+            met.name
+        ));
+    }
+    warnings
+}
+
 /// A sentence for each later change that will undo what an order does. The order took `before` to `after`.
-pub(super) fn undone_later(context: Context, next: &Subscription, before: &State, after: &State) -> Vec<String> {
+fn undone_later(context: Context, next: &Subscription, before: &State, after: &State) -> Vec<String> {
     let place = next.waiting.iter().position(|waiting| waiting.order.version == after.version);
     let (mut met, mut warnings) = (after, Vec::new());
     for later in &next.waiting[place.map_or(0, |place| place + 1)..] {

@@ -261,6 +261,9 @@ impl<'a> Ledger<'a> {
             self.holdings[0].deal.once && from <= *last && matches!(due.order.actions[0], Action::Remove(_))
         });
         let end = end.filter(|_| !self.at_rest).map(|end| last.map_or(end, |last| last.min(end)));
+        let is_swap = |action: &Action| matches!(action, Action::Change(_) | Action::Add(_) | Action::SetTerms(_));
+        let stays = self.paused && due.order.not_before.is_none() && due.order.actions.iter().all(is_swap);
+        let end = end.filter(|end| !stays || *end < due.at);
         due.at = end.or(date).unwrap_or(due.at.max(reached));
     }
 

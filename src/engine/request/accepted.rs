@@ -11,11 +11,12 @@ use super::{
 };
 use crate::engine::{
     catalog::plan::{Plan, Product},
-    time::instant::Instant,
+    time::{grid::Interval, instant::Instant},
     values::{
         counters::{RatePlanKey, Version},
         keyword::keywords,
         rounding::Rounding,
+        text::Id,
     },
 };
 
@@ -88,6 +89,8 @@ pub(crate) struct Step {
     pub key: RatePlanKey,
     /// For a change of price, the plan and interval that it was meant for.
     pub meant_for: Option<Product>,
+    /// What was held then, if only a wish stood between that and the above. The wish may yet be taken back.
+    pub also_for: Option<Product>,
     pub withdrawn: Vec<Withdrawn>,
 }
 
@@ -100,7 +103,13 @@ pub(crate) struct Withdrawn {
 
 impl Step {
     pub fn new(action: Action, key: RatePlanKey) -> Self {
-        Self { action, key, meant_for: None, withdrawn: Vec::new() }
+        Self { action, key, meant_for: None, also_for: None, withdrawn: Vec::new() }
+    }
+
+    /// Whether any price that it states is for this plan and interval.
+    pub fn is_for(&self, plan: &Id, interval: Interval) -> bool {
+        let mut products = self.meant_for.iter().chain(&self.also_for);
+        self.meant_for.is_none() || products.any(|product| (&product.plan, product.interval) == (plan, interval))
     }
 
     fn has_withdrawn(&self, statement: Statement) -> bool {
@@ -141,7 +150,13 @@ impl Step {
         }
         let meant_for = self.meant_for.clone().filter(|_| change.price.is_some());
         let is_empty = change == ChangeAction { selector: change.selector.clone(), ..ChangeAction::default() };
-        (!is_empty).then(|| Cow::Owned(Self { meant_for, ..Self::new(Action::Change(change), self.key) }))
+        (!is_empty).then(|| {
+            Cow::Owned(Self {
+                meant_for,
+                also_for: self.also_for.clone(),
+                ..Self::new(Action::Change(change), self.key)
+            })
+        })
     }
 }
 

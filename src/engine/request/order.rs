@@ -100,6 +100,8 @@ pub struct Order {
     pub(crate) is_pending: bool,
     /// A waiting change that it cancels.
     pub(crate) replaces: Option<Version>,
+    /// Whether its author chose the subscription by the plan or interval that the order will meet.
+    pub(crate) is_for_one_product: bool,
     /// For a request that has its action's fields at its own top level.
     pub(crate) field_names: Option<FieldNames>,
     /// When a hold's time starts to run, if that is later than the instant at which it is priced.
@@ -121,6 +123,7 @@ impl Order {
             policies: Policies::ORDER,
             is_pending: false,
             replaces: None,
+            is_for_one_product: false,
             field_names: None,
             held_from: None,
         }

@@ -9,6 +9,7 @@ use super::{commit::commit, pricing::price, undo::undo};
 use crate::{
     compat::request::Request,
     engine::{Author, Id, Instant},
+    model::batches::BatchFilter,
     model::{
         StoredSubscription,
         batches::{BatchOrder, BatchStatus, Instruction},
@@ -60,6 +61,8 @@ pub(super) fn request_of(batch: &BatchOrder, loaded: &Loaded) -> Result<Request>
             request
         }
     };
+    let BatchFilter { plan_id, billing_period, billing_period_count, .. } = &batch.filter;
+    request.order.is_for_one_product = plan_id.is_some() || billing_period.is_some() || billing_period_count.is_some();
     request.order.author = Author::Batch;
     Ok(request)
 }
