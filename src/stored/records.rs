@@ -80,14 +80,17 @@ macro_rules! stored_amounts {
     ($($name:literal => $field:ident),+ $(,)?) => {
         struct StoredAmounts {
             currency: Currency,
-            $($field: i128,)+
+            $($field: Option<i128>,)+
         }
 
-        stored!(StoredAmounts { "currency" => currency, $($name => $field optional),+ });
+        stored!(StoredAmounts { "currency" => currency, $($name => $field),+ });
         stored_as!(
             Amounts => StoredAmounts,
-            |it| StoredAmounts { currency: it.charge.currency(), $($field: it.$field.minor_units()),+ },
-            |it| Ok(Amounts { $($field: Money::from_minor_units(it.$field, it.currency)),+ })
+            |it| StoredAmounts {
+                currency: it.charge.currency(),
+                $($field: Some(it.$field.minor_units()).filter(|minor| *minor != 0)),+
+            },
+            |it| Ok(Amounts { $($field: Money::from_minor_units(it.$field.unwrap_or(0), it.currency)),+ })
         );
     };
 }
