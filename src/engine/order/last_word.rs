@@ -29,7 +29,7 @@ impl Subscription {
                 withdrawn.extend(stated.filter_map(|statement| wish.withdrawal(step.key, statement)));
             }
         }
-        if order.states(Statement::Resume) {
+        if order.states(Statement::Resume) && !order.states(Statement::Pause) {
             let first = if self.state.pause.is_some() { Statement::Resume } else { Statement::Pause };
             let mut waiting = self.waiting.iter().map(|waiting| &waiting.order);
             let next = waiting.clone().find(|earlier| earlier.states(first)).map(|earlier| earlier.at);

@@ -75,7 +75,7 @@ impl Draft<'_> {
             let fixes_price = pass == Pass::First && self.waits();
             let met = self.state.held(step.key).filter(|_| fixes_price).map(RatePlan::product);
             let outcome = match step.remainder() {
-                Some(step) if step.action == Action::Resume && has_resumed => Ok(()),
+                Some(step) if step.action == Action::Resume && has_resumed && self.state.pause.is_none() => Ok(()),
                 Some(step) => self.take(place, &step),
                 None => Err(Refusal::NoChange),
             };

@@ -6,7 +6,7 @@ use super::{draft::Context, price::Pass, timeline::Timeline, timing::period_end}
 use crate::engine::{
     record::change::{Displacement, Outcome},
     request::{
-        accepted::{AcceptedOrder, Withdrawal},
+        accepted::{AcceptedOrder, Statement, Withdrawal},
         action::Action,
         options::EffectivePolicy,
         order::Fault,
@@ -155,7 +155,9 @@ impl<'a> Schedule<'a> {
                     if priced.order.steps.iter().all(|step| step.also_for.is_none()) {
                         priced.check_has_effect()?;
                     }
-                    (priced.order.withdraws, priced.order.replaces) = (Vec::new(), None);
+                    // A `resume` that withdrew a pause has done its work, whenever it is priced again.
+                    priced.order.withdraws.retain(|withdrawal| withdrawal.statement == Statement::Pause);
+                    priced.order.replaces = None;
                     Arc::new(priced)
                 }
                 Origin::Waiting(_) | Origin::Returning => {

@@ -41,7 +41,7 @@ pub(crate) struct AcceptedOrder {
     pub policy: EffectivePolicy,
     pub at: Instant,
     pub not_before: Option<Instant>,
-    /// What it withdraws from earlier changes. Kept only while it is held.
+    /// What it withdraws from earlier changes.
     pub withdraws: Vec<Withdrawal>,
     /// While it is displaced, the version of the change that it was cancelled because of.
     pub displaced_by: Option<Version>,
