@@ -72,7 +72,7 @@ impl From<SavedChange> for StoredChange {
     fn from(change: SavedChange) -> Self {
         match change {
             SavedChange::Asked { order, displaces, later_warnings } => {
-                Self { order, displaces, later_warnings, record: None, state: None, dropped: Vec::new() }
+                Self { order: *order, displaces, later_warnings, record: None, state: None, dropped: Vec::new() }
             }
             SavedChange::Inherited(priced) => {
                 let PricedOrder { order, record, state, dropped, .. } = Arc::unwrap_or_clone(priced);
@@ -89,7 +89,7 @@ impl From<StoredChange> for SavedChange {
             Some((record, state)) => {
                 Self::Inherited(Arc::new(PricedOrder { dropped, ..PricedOrder::new(order, record, state) }))
             }
-            None => Self::Asked { order, displaces, later_warnings },
+            None => Self::Asked { order: Box::new(order), displaces, later_warnings },
         }
     }
 }

@@ -44,10 +44,7 @@ async fn the_review_counts_what_it_stacks_on_and_displaces() {
     assert_has(&api.batch_rows(&batch, "").await, json!([true, true, false, false].map(|it| json!({"stacked": it}))));
 
     let batch = api.priced_order(json!({}), at_once(change(json!({"plan_id": "pro"})))).await;
-    assert_has(
-        &batch,
-        json!({"stacked": 0, "displaced": 2, "warnings": ["This cancels or withdraws 2 waiting changes."]}),
-    );
+    assert_has(&batch, json!({"stacked": 0, "displaced": 2, "warnings": ["This cancels 2 waiting changes."]}));
     assert_has(&api.batch_rows(&batch, "").await, json!([1, 1, 0, 0].map(|it| json!({"displaced": it}))));
 }
 

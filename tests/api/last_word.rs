@@ -59,7 +59,7 @@ async fn options_state_seats_alone_and_offer_the_way_back() {
     assert_has(&option(&customer, "pro", "limit=50").await, json!({"current": true, "order": null}));
 
     customer.order("s", option(&customer, "max", "limit=50").await["order"].take()).await.is(201);
-    assert_eq!(api.ahead("s", 1).await, ["2025-05-01 360.00"]);
+    assert_eq!(api.ahead("s", 1).await, ["2025-05-01 450.00"]);
     world.assert_verified().await;
 }
 

@@ -18,7 +18,7 @@ use crate::engine::{
 #[derive(Clone)]
 pub(crate) enum SavedChange {
     /// What was asked, and what its record said of other changes, which cannot be worked out again.
-    Asked { order: AcceptedOrder, displaces: Vec<Displacement>, later_warnings: Vec<String> },
+    Asked { order: Box<AcceptedOrder>, displaces: Vec<Displacement>, later_warnings: Vec<String> },
     /// An earlier release priced it, by its own rules. Those figures stand until something else is changed.
     Inherited(Arc<PricedOrder>),
 }
@@ -30,7 +30,7 @@ impl SavedChange {
         }
         let PricedOrder { order, record, later_warnings, .. } = &**waiting;
         Self::Asked {
-            order: order.clone(),
+            order: Box::new(order.clone()),
             displaces: record.displaces.clone(),
             later_warnings: later_warnings.clone(),
         }
@@ -62,7 +62,7 @@ fn price_again(context: Context, state: &State, saved: Vec<SavedChange>) -> Resu
     let (mut waiting, mut last_stored) = (Vec::with_capacity(saved.len()), None);
     for change in saved {
         let order = match &change {
-            SavedChange::Asked { order, .. } => order,
+            SavedChange::Asked { order, .. } => &**order,
             SavedChange::Inherited(priced) => &priced.order,
         };
         // Changes that wait for one instant stay together.
@@ -73,7 +73,7 @@ fn price_again(context: Context, state: &State, saved: Vec<SavedChange>) -> Resu
             SavedChange::Asked { mut order, displaces, later_warnings } => {
                 order.at = timeline.reached;
                 order.not_before = order.not_before.map(|date| calendar.realigned(date));
-                let mut priced = timeline.price(order, Pass::Again).map_err(|fault| fault.refusal)?;
+                let mut priced = timeline.price(*order, Pass::Again).map_err(|fault| fault.refusal)?;
                 priced.record.displaces = displaces;
                 priced.warn(later_warnings);
                 priced

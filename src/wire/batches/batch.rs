@@ -96,7 +96,7 @@ pub(crate) struct Batch {
     not_billed: i64,
     /// Priced rows that alter a price which a waiting change alters too.
     stacked: i64,
-    /// Waiting changes that the priced rows would cancel or withdraw.
+    /// Waiting changes that the priced rows would cancel.
     displaced: i64,
     /// What to look at before committing.
     warnings: Vec<String>,
@@ -219,7 +219,7 @@ fn warnings(batch: &batches::Batch) -> Vec<String> {
         (batch.moves_interval, "The billing interval changes for", "subscription"),
         (batch.moves_billing_day, "The billing day moves for", "subscription"),
         (batch.stacked, "This comes on top of a waiting change of price for", "subscription"),
-        (batch.displaced, "This cancels or withdraws", "waiting change"),
+        (batch.displaced, "This cancels", "waiting change"),
         (batch.not_billed, "The totals leave out", "paused or not yet billed subscription"),
         (batch.unknown_exclusions, "Nothing was left out for", "unknown id"),
     ];

@@ -44,7 +44,7 @@ pub(crate) struct BatchRow {
     not_billed: bool,
     /// A waiting change alters the same price.
     stacked: bool,
-    /// How many waiting changes it cancels or withdraws.
+    /// How many waiting changes it cancels.
     displaced: i16,
     change_id: Option<Uuid>,
     /// As of now.
