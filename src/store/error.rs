@@ -52,8 +52,7 @@ impl From<sqlx::Error> for StoreError {
                 );
             }
             ColumnDecode { .. } => return Self::Unreadable(error.to_string().into()),
-            // Citus gives no code of its own to a worker that is lost in the middle of a transaction.
-            Database(refusal) if refusal.message().starts_with("failure on connection marked as essential") => true,
+            Database(refusal) if refusal.try_downcast_ref().is_some_and(has_lost_a_worker) => true,
             Database(refusal) => {
                 refusal.code().is_some_and(|code| PASSING_CLASSES.iter().any(|class| code.starts_with(class)))
             }
@@ -62,6 +61,11 @@ impl From<sqlx::Error> for StoreError {
         };
         if passing { Self::Unavailable(error.to_string().into()) } else { Self::unexpected(error) }
     }
+}
+
+/// Citus reports that as an internal error, from one of its files that talk to other nodes.
+fn has_lost_a_worker(error: &sqlx::postgres::PgDatabaseError) -> bool {
+    error.code() == "XX000" && matches!(error.file(), Some("remote_commands.c" | "remote_transaction.c"))
 }
 
 impl From<crate::engine::Refusal> for StoreError {

@@ -186,7 +186,7 @@ async fn an_edit_on_one_replica_is_priced_at_once_on_the_other() {
 
 #[tokio::test]
 async fn each_http_thread_reads_on_its_own_connection_and_sees_the_latest_write() {
-    let world = World::with(&[("PLANSHIFT_HTTP_THREADS", "3")]).await;
+    let world = World::on(database::TestDatabase::undistributed().await, &[("PLANSHIFT_HTTP_THREADS", "3")]).await;
     world.api.subscribe("s", "basic", json!({})).await;
     let clients: Vec<Client> = (0..6).map(|_| Client::new(&world.api.url).with_key(ADMIN_KEY)).collect();
     for (seats, writer) in (2..).zip(&clients) {
@@ -201,13 +201,13 @@ async fn each_http_thread_reads_on_its_own_connection_and_sees_the_latest_write(
             assert_has(&reader.preview("s", to("pro", json!({}))).await.is(200), expected.clone());
         }
     }
-    let reading = "pg_stat_activity WHERE datname = current_database() AND query LIKE '%AS catalog_version%WHERE id = ANY%' AND pid <> pg_backend_pid()";
+    let reading = "pg_stat_activity WHERE datname = current_database() AND query LIKE '%document AS subscription%'";
     assert_eq!(world.count(reading).await, 3);
 }
 
 #[tokio::test]
 async fn a_key_is_found_by_its_index_though_the_table_was_empty_when_that_was_planned() {
-    let mut world = World::mid_april().await;
+    let mut world = World::undistributed().await.into_mid_april().await;
     world.sql("ALTER TABLE idempotency_keys SET (autovacuum_enabled = off); ANALYZE idempotency_keys").await;
     world.sql("VACUUM idempotency_keys").await;
     for quantity in 2..102 {

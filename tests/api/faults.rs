@@ -154,7 +154,8 @@ async fn the_databases_answer_is_lost_after_the_commit() {
 
 #[tokio::test]
 async fn the_client_is_cut_off_before_the_answer() {
-    let world = World::mid_april().await;
+    // Only a lane finishes a write whose request has gone. On distributed tables it is rolled back.
+    let world = World::undistributed().await.into_mid_april().await;
     let lock = world.sql("BEGIN; LOCK changes IN SHARE MODE").await;
     let body = json!({"plan_id": "extra"}).to_string();
     let head = format!(

@@ -58,6 +58,8 @@ pub struct Node {
 impl Node {
     /// With a new data folder. The service's own code finds the programs and their user, and makes it.
     fn new(folder: &Path) -> Result<Self> {
+        // Made here, so that the server's user may pass through it.
+        fs::create_dir_all(folder)?;
         let cluster = Cluster::start(folder)?;
         let (programs, user) = (cluster.programs().to_owned(), fs::metadata(cluster.socket_path())?.uid());
         Ok(Self { home: folder.join("cluster"), programs, user, settings: Vec::new(), server: None })

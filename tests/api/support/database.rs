@@ -19,7 +19,7 @@ pub struct TestDatabase {
 }
 
 impl TestDatabase {
-    /// One that stays on one server in every layout, for a test that needs triggers or `pg_dump`.
+    /// One that stays on one server in every layout, for a test that needs lanes, triggers or `pg_dump`.
     pub async fn undistributed() -> TestDatabase {
         let name = format!("single_{}", NEXT.fetch_add(1, Ordering::Relaxed));
         let cluster = tokio::task::spawn_blocking(shared_cluster).await.expect("the shared PostgreSQL starts");

@@ -32,25 +32,20 @@ pub fn host(node: &Cluster) -> String {
     node.socket_path().parent().unwrap().display().to_string()
 }
 
-/// Starts a PostgreSQL that has loaded Citus.
+/// Starts a PostgreSQL that has loaded Citus. It has no background processes: Citus would keep one, with connections to
+/// every worker, for each test's database.
 pub fn citus_node(data_dir: &Path) -> Cluster {
     let host = host(&Cluster::start(data_dir).unwrap_or_else(|error| panic!("{error}")));
     let settings = format!(
-        "shared_preload_libraries = citus\nmax_worker_processes = 64\ncitus.shard_count = 4\n\
-         citus.local_hostname = '{host}'\ncitus.recover_2pc_interval = '1s'\n"
+        "shared_preload_libraries = citus\nmax_worker_processes = 0\ncitus.shard_count = 4\n\
+         citus.local_hostname = '{host}'\n"
     );
     let file = std::fs::File::options().append(true).open(data_dir.join("cluster/data/postgresql.auto.conf"));
     file.unwrap().write_all(settings.as_bytes()).unwrap();
     let node = Cluster::start(data_dir).unwrap_or_else(|error| panic!("PLANSHIFT_PG_BIN must have Citus: {error}"));
-    // Citus keeps a process in each database that has it, and a database in use cannot be copied.
     for (database, statement) in [
         ("postgres", format!("CREATE DATABASE {CITUS_TEMPLATE} TEMPLATE template0")),
         (CITUS_TEMPLATE, "CREATE EXTENSION citus".into()),
-        ("postgres", format!("ALTER DATABASE {CITUS_TEMPLATE} ALLOW_CONNECTIONS false")),
-        (
-            "postgres",
-            format!("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = '{CITUS_TEMPLATE}'"),
-        ),
     ] {
         let done = Command::new(node.programs().join("psql")).args(["-c", &statement, &node.url_of(database)]).output();
         assert!(done.as_ref().unwrap().status.success(), "{done:?}");

@@ -106,11 +106,10 @@ async fn relay(service: &mut TcpStream, socket: PathBuf, mut link: watch::Receiv
             }
             read = database.read(&mut answered) => {
                 let bytes = &answered[..read.ok().filter(|read| *read > 0)?];
-                match cutting {
-                    true if bytes.ends_with(IDLE) => return None,
-                    true => {}
-                    false => service.write_all(bytes).await.ok()?,
+                if cutting && bytes.ends_with(IDLE) {
+                    return None;
                 }
+                service.write_all(bytes).await.ok()?;
             }
         }
     }

@@ -31,7 +31,7 @@ impl World {
         Self::on(TestDatabase::undistributed().await, &[]).await
     }
 
-    async fn on(database: TestDatabase, settings: &[(&str, &str)]) -> Self {
+    pub async fn on(database: TestDatabase, settings: &[(&str, &str)]) -> Self {
         let server = serve(&database.url(), settings).await;
         server.api.set_clock("2025-04-01").await;
         add_catalog(&server.api).await;
