@@ -205,3 +205,21 @@ async fn a_pause_does_not_put_off_a_wish_and_a_longer_period_says_that_it_does()
     assert_eq!(api.billed("s").await[2..], ["2025-06-01 0.00", "2025-07-01 25.00"]);
     world.assert_verified().await;
 }
+
+#[tokio::test]
+async fn a_displaced_price_comes_back_once_the_last_wish_in_its_way_is_gone() {
+    let world = on_pro(1).await;
+    let api = &world.api;
+    api.place("s", on("2025-06-01", change(json!({"quantity": 2}))), json!({})).await;
+    api.place("s", on("2025-06-01", change(json!({"unit_amount": "40"}))), json!({})).await;
+    let mut wishes = Vec::new();
+    for plan in ["max", "basic"] {
+        let wish = merged(at_period_end(change(json!({"plan_id": plan}))), json!({"keep_pending": true}));
+        wishes.push(api.place("s", wish, json!({})).await);
+    }
+    for wish in &wishes {
+        api.undo("cancel", wish).await.is(200);
+    }
+    assert_eq!(api.ahead("s", 2).await, ["2025-05-01 30.00", "2025-06-01 80.00"]);
+    world.assert_verified().await;
+}

@@ -6,7 +6,7 @@ use super::{draft::Context, price::Pass, timeline::Timeline, timing::period_end}
 use crate::engine::{
     record::change::{Displacement, Outcome},
     request::{
-        accepted::{AcceptedOrder, Statement, Withdrawal},
+        accepted::{AcceptedOrder, Statement, Step, Withdrawal},
         action::Action,
         options::EffectivePolicy,
         order::Fault,
@@ -235,11 +235,19 @@ impl<'a> Schedule<'a> {
 impl Subscription {
     /// The version of the last waiting change that can have left this one with no effect.
     pub(crate) fn in_the_way_of(&self, order: &AcceptedOrder) -> Option<Version> {
-        let is_for_terms = |order: &AcceptedOrder| order.actions().all(|action| matches!(action, Action::SetTerms(_)));
+        let bears_on = |one: &Step, step: &Step| match (&one.action, &step.action) {
+            (Action::End, _) => true,
+            (Action::Change(_), Action::Change(_)) if one.key == step.key => one.statements().any(|statement| {
+                step.statements().any(|it| it == statement)
+                    || (step.meant_for.is_some() && statement != Statement::Seats)
+            }),
+            (Action::Remove(_), _) => one.key == step.key,
+            (one, other) => {
+                std::mem::discriminant(one) == std::mem::discriminant(other) && !matches!(one, Action::Change(_))
+            }
+        };
         let bears_on_it = |earlier: &&AcceptedOrder| {
-            let shares_a_rate_plan = earlier.steps.iter().any(|one| order.steps.iter().any(|it| it.key == one.key));
-            earlier.actions().any(|action| *action == Action::End)
-                || (shares_a_rate_plan && is_for_terms(earlier) == is_for_terms(order))
+            earlier.steps.iter().any(|one| order.steps.iter().any(|step| bears_on(one, step)))
         };
         let earlier = || self.waiting.iter().rev().map(|waiting| &waiting.order).filter(|it| it.at <= order.at);
         earlier().find(bears_on_it).or(earlier().next()).map(|earlier| earlier.version)

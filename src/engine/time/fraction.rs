@@ -14,16 +14,12 @@ use crate::engine::values::keyword::keywords;
 keywords! {
     /// How a part of an interval of months is measured by the day. `actual`: by its dates. `thirty_360`: every month
     /// has 30 days. `month_first`: whole months from the anchor count alike, and a part of one by its dates.
+    #[derive(Default)]
     pub enum DayCount {
+        #[default]
         Actual = "actual",
         Thirty360 = "thirty_360",
         MonthFirst = "month_first",
-    }
-}
-
-impl Default for DayCount {
-    fn default() -> Self {
-        Self::Actual
     }
 }
 

@@ -41,9 +41,10 @@ macro_rules! text_form {
 
 /// Declares an enum whose values are written as fixed words and read in any letter case.
 macro_rules! keywords {
-    ($(#[doc = $doc:literal])+ $vis:vis enum $name:ident { $($(#[$meta:meta])* $variant:ident = $word:literal,)+ }) => {
+    ($(#[doc = $doc:literal])+ $(#[derive($derive:ident)])? $vis:vis enum $name:ident { $($(#[$meta:meta])* $variant:ident = $word:literal,)+ }) => {
         $(#[doc = $doc])+
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        $(#[derive($derive)])?
         #[non_exhaustive]
         $vis enum $name {
             $($(#[$meta])* $variant,)+
