@@ -3,8 +3,6 @@
 --
 -- A rule rewrites a statement before Citus plans it, and binds the tables' owner and superusers too.
 
-DROP TRIGGER IF EXISTS figures_are_fixed ON changes;
-
 -- Immutable, so that Citus lets a worker evaluate it; costly, so that it sees only the rows that are being updated.
 CREATE OR REPLACE FUNCTION refuse_if(alters_history boolean) RETURNS boolean LANGUAGE plpgsql IMMUTABLE COST 100000 AS $$
 BEGIN
@@ -18,12 +16,18 @@ $$;
 DO $$
 DECLARE
     history text;
+    guard text;
     alters_history text;
     -- What the trigger function `keep_history` allows.
     is_priced_again CONSTANT text := $is$NEW.revision > OLD.revision AND OLD.turn IS NULL AND NEW.status IN ('scheduled', 'applied')$is$;
 BEGIN
     FOREACH history IN ARRAY ARRAY['origins', 'changes', 'earlier_figures', 'bills'] LOOP
-        EXECUTE format('DROP TRIGGER IF EXISTS history_is_fixed ON %I', history);
+        -- On a distributed table, Citus refuses even to drop a trigger that is not there.
+        FOR guard IN
+            SELECT tgname FROM pg_trigger WHERE tgrelid = history::regclass AND tgname IN ('history_is_fixed', 'figures_are_fixed')
+        LOOP
+            EXECUTE format('DROP TRIGGER %I ON %I', guard, history);
+        END LOOP;
         EXECUTE format('CREATE OR REPLACE RULE rows_stay AS ON DELETE TO %I DO INSTEAD SELECT refuse_if(true)', history);
         IF history <> 'changes' THEN
             EXECUTE format('CREATE OR REPLACE RULE rows_are_fixed AS ON UPDATE TO %I DO INSTEAD SELECT refuse_if(true)', history);
