@@ -64,7 +64,9 @@ pub(super) fn check(context: Context, granted: [&Subscription; 2], is: &Subscrip
             let (price, seats) = (&held.terms.price, held.terms.quantity);
             let is_granted = granted
                 .iter()
-                .filter_map(|it| it.settled(at).state.held(held.key))
+                .map(|it| it.settled(at).state)
+                // What lies behind an ending was never checked.
+                .filter_map(|state| state.held(held.key).filter(|_| state.ended_at.is_none()))
                 .any(|old| (&old.plan.id, &old.terms.price) == (&held.plan.id, price));
             let is_escaped = |own: &OwnPrice| {
                 let direction = own.price.rate(seats).direction_to(price.rate(seats));

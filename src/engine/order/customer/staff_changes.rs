@@ -85,7 +85,10 @@ impl<'a> Place<'a> {
     fn cuts_short(&self, old: &RatePlan) -> bool {
         let lines = || self.change.record.lines.iter().filter(|line| line.key == old.key);
         let is_charged_again = lines().any(|line| line.end == old.span.end && line.kind != LineKind::Credit);
-        lines().next().is_some() && old.span.begun && self.change.at() < old.span.end && !is_charged_again
+        // A pause or an end has no line if an earlier change of the same instant has already paid the period back.
+        let stops = |state: &State| !state.is_billing() || state.ended_at.is_some();
+        let is_paid_back = lines().next().is_some() || (stops(&self.change.state) && !stops(&self.before));
+        is_paid_back && old.span.begun && self.change.at() < old.span.end && !is_charged_again
     }
 }
 

@@ -124,7 +124,8 @@ impl<'a> Granted<'a> {
 
     fn underpayment(&self, future: &World, end: i64) -> Option<String> {
         let allowed = self.futures.iter().map(|it| self.shortfall(it, end) + self.fixed_discount(it, end)).max()?;
-        let gain = self.shortfall(future, end) - allowed;
+        // Months differ in length, so the same free days are worth up to a tenth more in another period.
+        let gain = self.shortfall(future, end) - allowed * 11 / 10;
         (gain > CENT * (future.lines.len() as i128 + 2)).then(|| format!("{} cents too little are paid", gain / CENT))
     }
 
@@ -170,21 +171,31 @@ impl<'a> Granted<'a> {
         };
         let waiting = granted.subscription.waiting.iter().map(|waiting| &waiting.state);
         let percent = granted.states_within(self.since, i64::MAX).chain(waiting).filter_map(|state| {
-            let is_for_good = state.ended_at.is_some() && state.conditions.discount?.ends_at.is_none();
-            let span = state.held(held.key).map(|it| it.span).filter(|span| is_for_good || day < day_of(span.end))?;
-            match state.conditions.off(held.key, span.start)? {
+            let discount = state.conditions.discount?;
+            // A customer who stays after all has the discount that staff gave for the time after the end.
+            let outlasts = state.ends_at().is_some() && discount.ends_at.is_none_or(|end| day < day_of(end));
+            let span = state.held(held.key).unwrap_or(state.base()).span;
+            let span = Some(span).filter(|span| outlasts || day < day_of(span.end))?;
+            match if outlasts { discount.off } else { state.conditions.off(held.key, span.start)? } {
                 Off::Percent(percent) => i128::try_from(percent.to_decimal()).ok(),
                 Off::Amount(_) => None,
             }
         });
+        // A cut that staff planned is there for a customer who comes back to the plan that it was for.
+        let cuts = granted.by_staff.iter().filter_map(|(id, grant, when)| match (grant, when) {
+            (_, When::Now) => None,
+            (Grant::Rise(rise), _) if *rise < 0 && granted.fallen_due.iter().all(|(due, ..)| due != id) => Some(*rise),
+            _ => None,
+        });
+        let unit = cuts.fold(unit, |unit, rise| unit * i128::from(100 + rise) / 100);
         unit * i128::from(held.terms.quantity.get()) * (100 - percent.max().unwrap_or(0)) / 100
     }
 
-    /// At least all that a fixed discount can take off: it may come sooner, and months differ in length.
+    /// At least all that a fixed discount can take off: it may come sooner, and the customer may stay after all.
     fn fixed_discount(&self, granted: &World, end: i64) -> i128 {
         let taken = |days: &[i64]| {
             let state = granted.state_on(days[0]);
-            let base = in_service(state).first()?;
+            let base = Some(state.base()).filter(|_| state.is_billing() || state.ended_at.is_some())?;
             let Off::Amount(amount) = state.conditions.off(RatePlanKey::BASE, base.span.start)? else { return None };
             let amount = i128::try_from(amount.0).unwrap() * 100 * CENT;
             Some(amount * i128::from(days[1] - days[0]) / days_in_period(granted, base))
@@ -195,7 +206,7 @@ impl<'a> Granted<'a> {
             _ => 0,
         });
         let by_day = self.turns(granted, end).windows(2).filter_map(taken).sum::<i128>();
-        (by_day + counted.sum::<i128>()) * 11 / 10
+        by_day + counted.sum::<i128>()
     }
 
     fn lost_change(&self, future: &World, end: i64) -> Option<String> {

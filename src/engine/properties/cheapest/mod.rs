@@ -61,6 +61,7 @@ fn the_known_tricks_gain_nothing() {
     use BillingPeriod::{Annual, Daily, Monthly};
     let staff = |grant| Move::Staff(grant, When::Now);
     let planned = |grant, day| Move::Staff(grant, When::NotBefore(day));
+    let on_day_45 = |grant| Move::Staff(grant, When::On(45));
     let (free_period, none) = (Grant::PercentOff(100, Some(1)), Edit::default());
     let big = token(Edit { plan: Some(ENT), ..every(Annual, 10) });
     let (end, cancel) = (Move::Token(Ask::End), Move::Token(Ask::Cancel(0)));
@@ -85,6 +86,17 @@ fn the_known_tricks_gain_nothing() {
         ),
         (plain, vec![Move::Staff(Grant::End, When::PeriodEnd), token(every(Annual, 1))]),
         (Start { may_end: false, ..plain }, vec![token(Edit { once: Some(true), ..none })]),
+        (plain, vec![on_day_45(Grant::Seats(150)), on_day_45(Grant::Pause(30)), token(every(Annual, 1))]),
+        (
+            Start { plan: ST, price: Some(4000), ..annual },
+            vec![
+                token(Edit { plan: Some(PRO), ..none }),
+                count(1),
+                Move::Token(Ask::End),
+                token(Edit { plan: Some(ST), seats: Some(2), ..none }),
+                Move::Token(Ask::Cancel(1)),
+            ],
+        ),
     ];
     let gains =
         tricks.into_iter().enumerate().filter_map(|(n, (start, moves))| Some((n, gain(&History { start, moves })?)));
