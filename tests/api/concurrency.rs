@@ -201,7 +201,8 @@ async fn each_http_thread_reads_on_its_own_connection_and_sees_the_latest_write(
             assert_has(&reader.preview("s", to("pro", json!({}))).await.is(200), expected.clone());
         }
     }
-    let reading = "pg_stat_activity WHERE datname = current_database() AND query LIKE '%document AS subscription%'";
+    let reading = "pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()
+        AND query LIKE '%document AS subscription%'";
     assert_eq!(world.count(reading).await, 3);
 }
 

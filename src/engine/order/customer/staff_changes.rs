@@ -122,7 +122,11 @@ fn compare(context: Context, granted: &Place, timeline: &Subscription) -> Result
         place.free_ride(held.key) > granted.free_ride(held.key)
             || (place.cuts_short(held) && granted.before.held(held.key).is_some_and(is_longer))
     };
-    let stretches = |held: &RatePlan| place.discount(context, held.key, at) > granted.discount(context, held.key, at);
+    let stretches = |held: &RatePlan| {
+        let given = granted.discount(context, held.key, at);
+        // A discount may come sooner, unless it was to be worth nothing.
+        place.discount(context, held.key, if given == 0 { place.change.at() } else { at }) > given
+    };
     if place.before.rate_plans.iter().any(is_worth_more) || place.change.state.rate_plans.iter().any(stretches) {
         return refuse(
             "/billing_period",

@@ -86,6 +86,7 @@ fn the_known_tricks_gain_nothing() {
         ),
         (plain, vec![Move::Staff(Grant::End, When::PeriodEnd), token(every(Annual, 1))]),
         (Start { may_end: false, ..plain }, vec![token(Edit { once: Some(true), ..none })]),
+        (plain, vec![planned(free_period, 45), Move::Staff(Grant::NoDiscount, When::On(61)), token(every(Daily, 1))]),
         (plain, vec![on_day_45(Grant::Seats(150)), on_day_45(Grant::Pause(30)), token(every(Annual, 1))]),
         (
             Start { plan: ST, price: Some(4000), ..annual },
