@@ -88,7 +88,8 @@ pub fn remember_prices(context: Context, was: &Subscription, is: &mut Subscripti
     if is_asking || is.waiting.iter().any(|waiting| waiting.order.author.is_customer()) {
         let granted = if is_asking { was } else { &*is };
         let mut prices = higher_prices(context, [granted, &granted.without_own_changes(context, Version::NONE)]);
-        prices.retain(|own| !is.final_state().rate_plans.iter().any(|held| is_for(own, held)));
+        let kept = || is.final_state().rate_plans.iter().filter(|held| !held.terms.is_one_time());
+        prices.retain(|own| !kept().any(|held| is_for(own, held)));
         is.prices_left = prices;
     }
 }

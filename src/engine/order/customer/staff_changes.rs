@@ -20,6 +20,8 @@ use crate::engine::{
     },
 };
 
+const WORTH_MORE: &str = "this would make a change that staff have scheduled worth more than they gave";
+
 /// Each change is judged on the timeline that results, and again without what the customer has scheduled since. It
 /// must come out no worse than it stood, or than staff saw it.
 pub(super) fn check(context: Context, was: &Subscription, is: &Subscription, taken: &[Version]) -> Result<(), Refusal> {
@@ -35,10 +37,28 @@ pub(super) fn check(context: Context, was: &Subscription, is: &Subscription, tak
             [was, &as_seen].into_iter().filter_map(|it| Place::of(context, it, version)).collect();
         for timeline in [is, &taken_back] {
             let verdicts = granted.iter().map(|granted| compare(context, granted, timeline));
-            verdicts.reduce(Result::or).unwrap_or(Ok(()))?;
+            verdicts.reduce(Result::or).unwrap_or_else(|| check_return(context, timeline, version))?;
         }
     }
+    let (before, after) = (discounts(was), discounts(is));
+    if !before.iter().filter(|it| after.contains(it)).eq(after.iter().filter(|it| before.contains(it))) {
+        return refuse("/billing_period", "this would reorder the discounts that staff have scheduled");
+    }
     Ok(())
+}
+
+/// A change that had nothing to do may get something to do again, but not for free.
+fn check_return(context: Context, timeline: &Subscription, version: Version) -> Result<(), Refusal> {
+    let is_free = |place: Place| place.before.rate_plans.iter().any(|held| place.free_ride(held.key) > 0);
+    if Place::of(context, timeline, version).is_some_and(is_free) { refuse("", WORTH_MORE) } else { Ok(()) }
+}
+
+/// The waiting changes that set or end a discount, in their order. The last one stands.
+fn discounts(timeline: &Subscription) -> Vec<Version> {
+    let sets_discount =
+        |action: &Action| matches!(action, Action::SetTerms(it) if it.discount.is_some() || it.remove_discount);
+    let orders = timeline.waiting.iter().map(|waiting| &waiting.order);
+    orders.filter(|order| order.actions().any(sets_discount)).map(|order| order.version).collect()
 }
 
 /// A waiting change in its timeline.
@@ -128,10 +148,7 @@ fn compare(context: Context, granted: &Place, timeline: &Subscription) -> Result
         place.discount(context, held.key, if given == 0 { place.change.at() } else { at }) > given
     };
     if place.before.rate_plans.iter().any(is_worth_more) || place.change.state.rate_plans.iter().any(stretches) {
-        return refuse(
-            "/billing_period",
-            "this would make a change that staff have scheduled worth more than they gave",
-        );
+        return refuse("/billing_period", WORTH_MORE);
     }
     Ok(())
 }

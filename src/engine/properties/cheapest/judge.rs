@@ -124,8 +124,8 @@ impl<'a> Granted<'a> {
 
     fn underpayment(&self, future: &World, end: i64) -> Option<String> {
         let allowed = self.futures.iter().map(|it| self.shortfall(it, end) + self.fixed_discount(it, end)).max()?;
-        // Months differ in length, so the same free days are worth up to a tenth more in another period.
-        let gain = self.shortfall(future, end) - allowed * 11 / 10;
+        // Months differ in length and cost more than their share of a year, so the same free days can be worth more.
+        let gain = self.shortfall(future, end) - allowed * 4 / 3;
         (gain > CENT * (future.lines.len() as i128 + 2)).then(|| format!("{} cents too little are paid", gain / CENT))
     }
 
@@ -182,9 +182,10 @@ impl<'a> Granted<'a> {
             }
         });
         // A cut that staff planned is there for a customer who comes back to the plan that it was for.
+        let is_past = |id| granted.fallen_due.iter().any(|(due, day, _)| due == id && *day <= self.since);
         let cuts = granted.by_staff.iter().filter_map(|(id, grant, when)| match (grant, when) {
             (_, When::Now) => None,
-            (Grant::Rise(rise), _) if *rise < 0 && granted.fallen_due.iter().all(|(due, ..)| due != id) => Some(*rise),
+            (Grant::Rise(rise), _) if *rise < 0 && !is_past(id) => Some(*rise),
             _ => None,
         });
         let unit = cuts.fold(unit, |unit, rise| unit * i128::from(100 + rise) / 100);

@@ -87,6 +87,28 @@ fn the_known_tricks_gain_nothing() {
         (plain, vec![Move::Staff(Grant::End, When::PeriodEnd), token(every(Annual, 1))]),
         (Start { may_end: false, ..plain }, vec![token(Edit { once: Some(true), ..none })]),
         (plain, vec![planned(free_period, 45), Move::Staff(Grant::NoDiscount, When::On(61)), token(every(Daily, 1))]),
+        (
+            Start { plan: PRO, trial: true, ..annual },
+            vec![Move::Staff(Grant::PercentOff(100, None), When::On(365)), planned(Grant::NoDiscount, 45), count(1)],
+        ),
+        (
+            Start { plan: ENT, add_on: true, trial: true, ..plain },
+            vec![
+                staff(Grant::Rise(50)),
+                token(Edit { plan: Some(ST), ..none }),
+                token(Edit { add_on: true, plan: Some(ENT), once: Some(true), ..none }),
+                Move::Wait(60),
+                token(Edit { plan: Some(ENT), ..none }),
+            ],
+        ),
+        (
+            plain,
+            vec![
+                Move::Staff(Grant::FreeUpgrade, When::On(91)),
+                Move::Staff(Grant::Plan(ENT), When::PeriodEnd),
+                token(Edit { plan: Some(ST), ..every(Annual, 1) }),
+            ],
+        ),
         (plain, vec![on_day_45(Grant::Seats(150)), on_day_45(Grant::Pause(30)), token(every(Annual, 1))]),
         (
             Start { plan: ST, price: Some(4000), ..annual },
