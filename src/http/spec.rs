@@ -100,7 +100,8 @@ fn require_every_key(schema: &mut RefOr<Schema>) {
     match schema {
         RefOr::T(Schema::Object(object)) => {
             if object.additional_properties.is_none() {
-                object.required = object.properties.keys().cloned().collect();
+                // A page has `unreadable` only when there is such a row.
+                object.required = object.properties.keys().filter(|key| *key != "unreadable").cloned().collect();
             }
             object.properties.values_mut().for_each(require_every_key);
         }
